@@ -1,0 +1,1 @@
+"""The settings, and the YAML files that hold them."""

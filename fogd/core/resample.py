@@ -1,0 +1,91 @@
+"""Causal resampling of one node's samples onto an even grid."""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+
+from fogd.core.samples import Floats, Samples
+
+# The filter's delay, and half its length. At 50 Hz that keeps 0-8 Hz flat within 1 %.
+DELAY_S = 0.0625
+# Long enough for one lost Movesense packet, and no longer.
+BRIDGE_S = 0.12
+_SLACK_S = 1e-9
+_KERNEL_POINTS = 2048
+
+
+class Resampler:
+    """Grid point n, at n / `grid_hz`, uses no sample after that time.
+
+    A point is valid if a sample lies within `BRIDGE_S` before it: the last value is held
+    across shorter gaps. A source that is already at `grid_hz` passes through with no delay.
+    The result does not depend on how the samples are cut into calls.
+    """
+
+    def __init__(self, source_hz: float, grid_hz: int) -> None:
+        self._grid_hz = grid_hz
+        self._period_s = 1 / source_hz
+        self._passes_through = source_hz == grid_hz
+        cutoff_hz = min(0.5 * source_hz, 0.42 * grid_hz)
+        self._lags_s = np.linspace(0, 2 * DELAY_S, _KERNEL_POINTS + 1)
+        self._kernel = np.sinc(2 * cutoff_hz * (self._lags_s - DELAY_S))
+        self._kernel *= np.hanning(_KERNEL_POINTS + 1)
+        self._tail = Samples.join([])
+        self._next = 0
+
+    def feed(self, samples: Samples) -> list[tuple[int, Floats]]:
+        """Return the newly known stretches of the grid, as (first index, (n, 3) values)."""
+        if not len(samples):
+            return []
+        held = len(self._tail)
+        samples = Samples.join([self._tail, samples])
+        steps_s = samples.time_s[1:] - samples.time_s[:-1]
+        if held and steps_s.max() <= min(1.5 * self._period_s, BRIDGE_S):
+            stretches = [self._filter(samples, samples.time_s[-1])]
+        else:
+            stretches = []
+            edges = [0, *(np.flatnonzero(steps_s > BRIDGE_S) + 1), len(samples)]
+            for first, stop in pairwise(edges):
+                part = samples[first:stop]
+                if first or not held:
+                    self._next = math.ceil((part.time_s[0] - _SLACK_S) * self._grid_hz)
+                    part = self._with_lead_in(part)
+                end_s = part.time_s[-1] + (BRIDGE_S if stop < len(samples) else 0)
+                stretches.append(self._filter(self._bridged(part, end_s), end_s))
+        return [(first, values) for first, values in stretches if len(values)]
+
+    def _with_lead_in(self, samples: Samples) -> Samples:
+        """Repeat the first sample backwards, so that the filter starts at rest."""
+        count = math.ceil(2 * DELAY_S / self._period_s)
+        lead_s = samples.time_s[0] - self._period_s * np.arange(count, 0, -1)
+        return Samples.join([Samples(lead_s, np.tile(samples.xyz_mg[0], (count, 1))), samples])
+
+    def _bridged(self, samples: Samples, end_s: float) -> Samples:
+        """Repeat each sample until the next one, or `end_s`, is about a period away."""
+        steps_s = np.diff(samples.time_s, append=end_s + self._period_s)
+        counts = np.maximum(1, np.rint(steps_s / self._period_s)).astype(np.int64)
+        repeats = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
+        return Samples(
+            np.repeat(samples.time_s, counts) + repeats * self._period_s,
+            np.repeat(samples.xyz_mg, counts, axis=0),
+        )
+
+    def _filter(self, samples: Samples, end_s: float) -> tuple[int, Floats]:
+        time_s = samples.time_s
+        first = self._next
+        self._next = max(first, math.floor((end_s + _SLACK_S) * self._grid_hz) + 1)
+        self._tail = samples[time_s.searchsorted(end_s - 2 * DELAY_S - self._period_s) :]
+        if self._next == first:
+            return first, np.empty((0, 3))
+        grid_s = np.arange(first, self._next) / self._grid_hz
+        newest = time_s.searchsorted(grid_s + _SLACK_S) - 1
+        if self._passes_through:
+            return first, samples.xyz_mg[newest]
+        oldest = time_s.searchsorted(grid_s - 2 * DELAY_S)
+        rows = newest[:, None] - np.arange((newest - oldest).max() + 1)
+        inside = rows >= oldest[:, None]
+        rows *= inside
+        weights = np.interp(grid_s[:, None] - time_s[rows], self._lags_s, self._kernel) * inside
+        weights /= weights.sum(axis=1, keepdims=True)
+        return first, (weights[:, None, :] @ samples.xyz_mg[rows])[:, 0]

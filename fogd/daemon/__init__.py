@@ -1,0 +1,1 @@
+"""The running service: its tasks, their supervision, and its control socket."""

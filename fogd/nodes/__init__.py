@@ -1,0 +1,1 @@
+"""Bluetooth links, and one file of pure protocol for each sensor model."""

@@ -1,0 +1,1 @@
+"""Synthetic gait and simulated sensors, for demos and tests."""

@@ -1,0 +1,1 @@
+"""What the patient hears, and the process that plays it."""

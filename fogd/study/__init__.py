@@ -1,0 +1,1 @@
+"""Scoring, calibration, the papers' studies and training."""
