@@ -18,8 +18,8 @@ _KERNEL_POINTS = 2048
 class Resampler:
     """Grid point n, at n / `grid_hz`, uses no sample after that time.
 
-    A point is valid if a sample lies within `BRIDGE_S` before it: the last value is held
-    across shorter gaps. A source that is already at `grid_hz` passes through with no delay.
+    The last value is held across a gap of up to `BRIDGE_S`; a longer gap has no grid points.
+    A source that is already at `grid_hz` passes through with no delay.
     The result does not depend on how the samples are cut into calls.
     """
 
@@ -42,7 +42,7 @@ class Resampler:
         samples = Samples.join([self._tail, samples])
         steps_s = samples.time_s[1:] - samples.time_s[:-1]
         if held and steps_s.max() <= min(1.5 * self._period_s, BRIDGE_S):
-            stretches = [self._filter(samples, samples.time_s[-1])]
+            stretches = [self._filter(samples)]
         else:
             stretches = []
             edges = [0, *(np.flatnonzero(steps_s > BRIDGE_S) + 1), len(samples)]
@@ -51,8 +51,7 @@ class Resampler:
                 if first or not held:
                     self._next = math.ceil((part.time_s[0] - _SLACK_S) * self._grid_hz)
                     part = self._with_lead_in(part)
-                end_s = part.time_s[-1] + (BRIDGE_S if stop < len(samples) else 0)
-                stretches.append(self._filter(self._bridged(part, end_s), end_s))
+                stretches.append(self._filter(self._bridged(part)))
         return [(first, values) for first, values in stretches if len(values)]
 
     def _with_lead_in(self, samples: Samples) -> Samples:
@@ -61,9 +60,9 @@ class Resampler:
         lead_s = samples.time_s[0] - self._period_s * np.arange(count, 0, -1)
         return Samples.join([Samples(lead_s, np.tile(samples.xyz_mg[0], (count, 1))), samples])
 
-    def _bridged(self, samples: Samples, end_s: float) -> Samples:
-        """Repeat each sample until the next one, or `end_s`, is about a period away."""
-        steps_s = np.diff(samples.time_s, append=end_s + self._period_s)
+    def _bridged(self, samples: Samples) -> Samples:
+        """Repeat each sample until the next one is about a period away."""
+        steps_s = np.diff(samples.time_s, append=samples.time_s[-1])
         counts = np.maximum(1, np.rint(steps_s / self._period_s)).astype(np.int64)
         repeats = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
         return Samples(
@@ -71,8 +70,9 @@ class Resampler:
             np.repeat(samples.xyz_mg, counts, axis=0),
         )
 
-    def _filter(self, samples: Samples, end_s: float) -> tuple[int, Floats]:
+    def _filter(self, samples: Samples) -> tuple[int, Floats]:
         time_s = samples.time_s
+        end_s = float(time_s[-1])
         first = self._next
         self._next = max(first, math.floor((end_s + _SLACK_S) * self._grid_hz) + 1)
         self._tail = samples[time_s.searchsorted(end_s - 2 * DELAY_S - self._period_s) :]

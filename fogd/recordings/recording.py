@@ -63,3 +63,4 @@ class Recording:
     settings: Sequence[SettingsChange] = ()
     late_s: Mapping[Node, Sequence[tuple[float, float]]] = field(default_factory=dict)
     first_sample_s: float = 0.0
+    last_decision_s: float | None = None

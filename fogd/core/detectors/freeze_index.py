@@ -1,0 +1,90 @@
+"""The freeze index of Bächlin et al. (IEEE TITB 14(2), 2010): trembling over walking power.
+
+The default bands are the bins of the authors' scripts, which lie one bin below the bands that
+the paper states. The published thresholds belong to those bins.
+"""
+
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import ArrayLike
+
+from fogd.config.detector import DetectorSettings
+from fogd.config.positions import Node
+from fogd.config.settings import Settings, WalkingStyle
+from fogd.core.axis import AxisPicker
+from fogd.core.detectors.base import Verdicts
+from fogd.core.samples import GRID_HZ, Floats
+from fogd.core.spectrum import BandPowers
+
+WINDOW_S = 4.0
+STEP_S = 0.5
+FREEZE_THRESHOLDS: dict[WalkingStyle, float] = {"smooth": 1.5, "saccadic": 3.0}
+POWER_THRESHOLD = 4096.0
+
+
+def ratio_and_power(areas: Floats) -> Floats:
+    """(frames, [locomotor area, freeze area]) to (frames, [ratio, power])."""
+    locomotor, trembling = areas[:, 0], areas[:, 1]
+    measures = np.zeros_like(areas)
+    np.divide(trembling, locomotor, out=measures[:, 0], where=locomotor > 0)
+    np.add(locomotor, trembling, out=measures[:, 1])
+    return measures
+
+
+def freeze_index(channel_mg: ArrayLike) -> tuple[Floats, Floats]:
+    """The band ratio, before the power gate, and the total power of one channel at 64 Hz.
+
+    There is one value for each window of 256 samples ending at sample 255, 287, 319…
+    """
+    signal_mg = np.asarray(channel_mg, dtype=np.float64)
+    if signal_mg.ndim != 1:
+        raise ValueError(f"expected one channel, not an array of shape {signal_mg.shape}")
+    window, step = round(WINDOW_S * GRID_HZ), round(STEP_S * GRID_HZ)
+    if len(signal_mg) < window:
+        return np.empty(0), np.empty(0)
+    defaults = DetectorSettings()
+    areas = BandPowers(window, GRID_HZ, [defaults.locomotor_band_hz, defaults.freeze_band_hz])
+    measures = ratio_and_power(areas(sliding_window_view(signal_mg, window)[::step]))
+    return measures[:, 0], measures[:, 1]
+
+
+def thresholds(settings: Settings, node: Node) -> tuple[float, float]:
+    """The freeze and power thresholds in force for one node."""
+    channel = settings.detector.channel(node)
+    return (
+        channel.freeze_threshold or FREEZE_THRESHOLDS[settings.walking_style],
+        POWER_THRESHOLD if channel.power_threshold is None else channel.power_threshold,
+    )
+
+
+class FreezeIndex:
+    fuses = False
+    full_rate = False
+
+    def __init__(self, settings: Settings, nodes: tuple[Node, ...]) -> None:
+        chosen = settings.detector
+        self.nodes = nodes
+        self.window_ticks = round((chosen.window_s or WINDOW_S) * GRID_HZ)
+        self.step_ticks = round((chosen.step_s or STEP_S) * GRID_HZ)
+        self._areas = BandPowers(
+            self.window_ticks, GRID_HZ, [chosen.locomotor_band_hz, chosen.freeze_band_hz]
+        )
+        self._axes = {
+            node: AxisPicker(chosen.channel(node).axis, self.step_ticks / GRID_HZ) for node in nodes
+        }
+        self._thresholds = {node: thresholds(settings, node) for node in nodes}
+
+    def measure(self, node: Node, windows_mg: Floats, fresh: bool) -> Floats:
+        return ratio_and_power(self._areas(self._axes[node](windows_mg)))
+
+    def decide(self, measures: Mapping[Node, Floats], fresh: bool) -> Verdicts:
+        ((node, rows),) = measures.items()
+        ratio, power = rows[:, 0], rows[:, 1]
+        threshold, power_threshold = self._thresholds[node]
+        score = ratio * (power >= power_threshold)
+        return Verdicts(score, score > threshold, threshold, ratio, power, power_threshold)
+
+
+build = FreezeIndex

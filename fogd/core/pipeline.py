@@ -1,0 +1,93 @@
+"""Joins the nodes' tracks into decisions, and hands over when one has nothing to give."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from fogd.config.positions import Node
+from fogd.config.settings import Settings
+from fogd.core.detectors.base import Detector
+from fogd.core.frames import FRAME, NODE_BITS, Frames, join_frames
+from fogd.core.gait import is_stepping, steady_cadence_spm
+from fogd.core.samples import GRID_HZ
+from fogd.core.track import Run, Span, Track, first_frame_after, frame_time_s
+
+
+class Pipeline:
+    """Decides the frames after `start_s`. Earlier samples only fill the windows."""
+
+    def __init__(
+        self,
+        settings: Settings,
+        rates_hz: Mapping[Node, float],
+        detector: Detector,
+        start_s: float,
+        was_late_s: Mapping[Node, Sequence[Span]],
+    ) -> None:
+        self._detector = detector
+        self._step = detector.step_ticks
+        self._next = max(
+            first_frame_after(start_s, self._step), (detector.window_ticks - 1) // self._step
+        )
+        self._judged = -1
+        # The papers take one channel's `0 0 0` rows as they stand.
+        drops_dead = settings.hands_over or detector.fuses or bool(settings.nodes)
+        self.tracks = {
+            node: Track(
+                node, rates_hz[node], detector, self._next, drops_dead, was_late_s.get(node, ())
+            )
+            for node in detector.nodes
+        }
+
+    @property
+    def next_s(self) -> float:
+        return frame_time_s(self._next, self._step)
+
+    def due_s(self, node: Node) -> float:
+        track = self.tracks.get(node)
+        return frame_time_s(track.known if track else self._next, self._step)
+
+    def decide(self, with_cadence: bool, until_s: float | None = None) -> Frames:
+        """All frames that need no more samples, without the cue's columns."""
+        limit = first_frame_after(until_s, self._step) if until_s is not None else 1 << 62
+        parts: list[Frames] = []
+        while True:
+            runs, stop = self._runs_in_use(limit)
+            if stop <= self._next:
+                return join_frames(parts)
+            frames = np.zeros(stop - self._next, FRAME)
+            frames["time_s"] = (np.arange(self._next + 1, stop + 1) * self._step - 1) / GRID_HZ
+            if runs:
+                runs = {node: run.part(self._next, stop) for node, run in runs.items()}
+                self._judge(frames, runs, with_cadence)
+                self._judged = stop
+            parts.append(frames)
+            self._next = stop
+
+    def _runs_in_use(self, stop: int) -> tuple[dict[Node, Run], int]:
+        """The nodes that decide the next frame, and the frame at which that may change."""
+        runs: dict[Node, Run] = {}
+        for node, track in self.tracks.items():
+            while track.runs and track.runs[0].stop <= self._next:
+                track.runs.popleft()
+            if runs and not self._detector.fuses:
+                continue
+            if not track.runs:
+                stop = min(stop, track.known)
+            elif track.runs[0].first > self._next:
+                stop = min(stop, track.runs[0].first)
+            else:
+                runs[node] = track.runs[0]
+                stop = min(stop, runs[node].stop)
+        return runs, stop
+
+    def _judge(self, frames: Frames, runs: Mapping[Node, Run], with_cadence: bool) -> None:
+        measures = {node: run.measures for node, run in runs.items()}
+        verdicts = self._detector.decide(measures, fresh=self._judged != self._next)
+        frames["nodes"] = sum(NODE_BITS[node] for node in runs)
+        for column in ("score", "threshold", "raw_score", "power", "power_threshold", "freeze"):
+            frames[column] = getattr(verdicts, column)
+        node, run = next(iter(runs.items()))
+        frames["walking"] = is_stepping(node, run.gait_windows_mg) & ~verdicts.freeze
+        if with_cadence:
+            frames["cadence_spm"] = steady_cadence_spm(run.gait_windows_mg) * frames["walking"]

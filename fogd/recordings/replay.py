@@ -1,0 +1,62 @@
+"""Runs a recording through the core."""
+
+from collections import deque
+from collections.abc import Iterator
+
+from fogd.config.settings import Settings
+from fogd.core.engine import Engine
+from fogd.core.frames import Frames, join_frames
+from fogd.core.resample import BRIDGE_S
+from fogd.errors import FogdError
+from fogd.recordings.recording import Labels, Recording, SettingsChange
+
+
+def replay(recording: Recording, settings: Settings | None = None) -> Frames:
+    """All decisions, as a numpy record array.
+
+    With no settings, a session is replayed under those it recorded, and any other recording
+    under the defaults.
+    """
+    return join_frames(frames for frames, _ in replay_chunks(recording, settings))
+
+
+def replay_chunks(
+    recording: Recording, settings: Settings | None = None
+) -> Iterator[tuple[Frames, Labels | None]]:
+    """The decisions and the labels, a few minutes at a time. The two need not end together."""
+    first, *later = settings_in_force(recording, settings)
+    changes = deque(later)
+    try:
+        engine = Engine(first.settings, first.rates_hz, first.time_s, was_late_s=recording.late_s)
+    except FogdError as error:
+        raise FogdError(f"{recording.path}: {error}") from None
+
+    def decide(settled_s: float) -> Frames:
+        parts = []
+        engine.write_off(settled_s)
+        while changes:
+            parts.append(engine.decide(until_s=changes[0].time_s))
+            if engine.next_s <= changes[0].time_s:
+                return join_frames(parts)
+            change = changes.popleft()
+            engine.change(change.settings, change.rates_hz)
+            engine.write_off(settled_s)
+        return join_frames([*parts, engine.decide(until_s=recording.last_decision_s)])
+
+    end_s = first.time_s
+    for chunk in recording.chunks():
+        for node, samples in chunk.samples.items():
+            engine.feed(node, samples)
+        end_s = chunk.end_s
+        # A node that stops just short of the chunk's end may be bridged by the next chunk.
+        yield decide(end_s - BRIDGE_S), chunk.labels
+    yield decide(end_s), None
+
+
+def settings_in_force(recording: Recording, settings: Settings | None) -> list[SettingsChange]:
+    if not recording.settings:
+        chosen = settings or Settings(patient=recording.patient[:200])
+        return [SettingsChange(0.0, chosen, recording.rates_hz)]
+    if settings is None:
+        return list(recording.settings)
+    return [SettingsChange(old.time_s, settings, old.rates_hz) for old in recording.settings]
