@@ -1,0 +1,3 @@
+from fogd.cli import main
+
+main(prog_name="fogd")

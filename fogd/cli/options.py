@@ -1,0 +1,19 @@
+"""Arguments that several commands share."""
+
+from pathlib import Path
+
+import click
+
+PATH = click.Path(path_type=Path)
+
+config = click.option("--config", type=PATH, metavar="FILE", help="The patient's settings.")
+required_config = click.option(
+    "--config", type=PATH, metavar="FILE", required=True, help="The patient's settings."
+)
+socket = click.option(
+    "--socket",
+    type=PATH,
+    metavar="FILE",
+    envvar="FOGD_SOCKET",
+    help="The daemon's control socket, if not in the usual place.",
+)

@@ -1,0 +1,142 @@
+"""Reads session files: finished, still being written, or left by a crash. It never writes."""
+
+import json
+import os
+import sqlite3
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fogd.config.positions import NODES, Node
+from fogd.config.settings import Settings
+from fogd.core.frames import FRAME, Frames
+from fogd.core.samples import Samples
+from fogd.errors import FogdError
+from fogd.recordings.recording import Chunk, Recording, SettingsChange
+from fogd.sessions.blocks import from_blocks
+from fogd.sessions.schema import APPLICATION_ID, FORMAT_VERSION
+
+_CHUNK_S = 120.0
+
+
+class Session:
+    """One unchanging view of a session file, however the daemon goes on writing it."""
+
+    def __init__(self, path: Path, database: sqlite3.Connection) -> None:
+        self.path = path
+        self._database = database
+        self.meta: dict[str, Any] = dict(self.rows("SELECT key, value FROM meta"))
+        self.patient = str(self.meta["patient"])
+        self.start_s = float(self.meta["start_s"])
+        (self.last_decision_s,) = self.rows("SELECT max(time_s) FROM frames")[0]
+        (clock_s,) = self.rows("SELECT max(time_s) FROM clock")[0]
+        self.end_s: float = max(self.start_s, self.last_decision_s or 0, clock_s or 0)
+
+    def rows(self, sql: str, parameters: Sequence[object] = ()) -> list[Any]:
+        return self._database.execute(sql, parameters).fetchall()
+
+    def frames(self) -> Frames:
+        return np.fromiter(self._database.execute("SELECT * FROM frames ORDER BY time_s"), FRAME)
+
+    def settings(self) -> list[SettingsChange]:
+        """Those at the start, then each change."""
+        changes = []
+        for time_s, text in self.rows("SELECT time_s, json FROM settings ORDER BY rowid"):
+            settings = Settings.model_validate(json.loads(text))
+            changes.append(SettingsChange(time_s, settings, settings.rates_hz))
+        return changes
+
+    def samples(self, start_s: float, end_s: float) -> dict[Node, Samples]:
+        """From `start_s` up to, but not including, `end_s`."""
+        # A block is cut at any gap, so none spans a second.
+        blocks = self.rows(
+            "SELECT * FROM sample_blocks WHERE start_us BETWEEN ? AND ? ORDER BY start_us",
+            ((start_s - 1) * 1e6, end_s * 1e6),
+        )
+        return {node: found.between(start_s, end_s) for node, found in from_blocks(blocks).items()}
+
+    def first_sample_s(self) -> float | None:
+        (start_us,) = self.rows("SELECT min(start_us) FROM sample_blocks")[0]
+        return None if start_us is None else float(start_us / 1e6)
+
+
+def is_session(path: Path) -> bool:
+    try:
+        with path.open("rb") as file:
+            return file.read(16) == b"SQLite format 3\0" or path.suffix.lower() == ".sqlite"
+    except OSError:
+        return False
+
+
+@contextmanager
+def open_session(path: Path) -> Iterator[Session]:
+    """Damage found at any point within the block raises FogdError."""
+    # On a read-only medium SQLite cannot make its side files; with no WAL it needs none.
+    frozen = not os.access(path.parent, os.W_OK) and not Path(f"{path}-wal").exists()
+    uri = f"{path.absolute().as_uri()}?mode=ro{'&immutable=1' if frozen else ''}"
+    try:
+        with closing(sqlite3.connect(uri, uri=True, isolation_level=None)) as database:
+            database.execute("BEGIN")
+            _check_format(path, database)
+            try:
+                session = Session(path, database)
+                session.settings()
+            except (KeyError, TypeError, ValueError) as error:
+                raise sqlite3.DatabaseError(f"bad description or settings: {error}") from None
+            yield session
+    except sqlite3.Error as error:
+        raise FogdError(
+            f"{path}: this session file is damaged or cannot be read ({error}). "
+            "Copy it from the device again, together with its -wal file if it has one."
+        ) from None
+
+
+def _check_format(path: Path, database: sqlite3.Connection) -> None:
+    (application,) = database.execute("PRAGMA application_id").fetchone()
+    (version,) = database.execute("PRAGMA user_version").fetchone()
+    if application != APPLICATION_ID:
+        raise FogdError(
+            f"{path}: this is not a fogd session file. If it was copied while fogd was writing "
+            "it, copy its -wal file too."
+        )
+    if version > FORMAT_VERSION:
+        raise FogdError(
+            f"{path}: this session has format {version}, and this fogd reads up to "
+            f"{FORMAT_VERSION}. Upgrade fogd."
+        )
+
+
+def session_recording(path: Path) -> Recording:
+    with open_session(path) as session:
+        first_sample_s = session.first_sample_s()
+        changes = session.settings()
+        late = session.rows("SELECT node, start_s, end_s FROM late")
+    if first_sample_s is None:
+        raise FogdError(
+            f"{path}: this session holds no samples: no node was connected, or the disk was too "
+            "full to keep them. `fogd report` and `fogd export` show what it does hold."
+        )
+
+    def chunks() -> Iterator[Chunk]:
+        with open_session(path) as again:
+            start_s = first_sample_s
+            # The last decision needed a sample from just after it.
+            while start_s < session.end_s + 1:
+                stop_s = min(start_s + _CHUNK_S, session.end_s + 1)
+                yield Chunk(again.samples(start_s, stop_s), min(stop_s - 1e-6, session.end_s))
+                start_s = stop_s
+
+    return Recording(
+        path,
+        session.patient,
+        {node: rate for change in changes for node, rate in change.rates_hz.items()},
+        labelled=False,
+        chunks=chunks,
+        settings=changes,
+        late_s={node: [(row[1], row[2]) for row in late if row[0] == node] for node in NODES},
+        first_sample_s=first_sample_s,
+        last_decision_s=session.last_decision_s,
+    )
