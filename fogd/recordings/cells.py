@@ -1,0 +1,43 @@
+"""Cells and numbers as spreadsheets write them."""
+
+import csv
+import re
+import unicodedata
+
+SEPARATORS = (",", ";", "\t", "|", " ")
+_NUMBER = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+_SWAP_MARKS = str.maketrans(",.", ".,")
+
+
+def split(line: str, separator: str) -> list[str]:
+    """A space as `separator` stands for any run of white space."""
+    if separator == " ":
+        return line.split()
+    if '"' in line:
+        try:
+            cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+        except csv.Error:
+            cells = [line]
+    else:
+        cells = line.split(separator)
+    return [cell.strip() for cell in cells]
+
+
+def is_blank(line: str) -> bool:
+    """Empty, an emptied spreadsheet row, a comment, or an old editor's end-of-file mark."""
+    return line.lstrip(',;|" \t\xa0\0\x1a')[:1] in ("", "#")
+
+
+def plain_name(cell: str) -> str:
+    """`Shank X (m/s²)` becomes `shank_x_m_s2`."""
+    return "_".join(re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", cell).casefold()))
+
+
+def swap_marks(text: str) -> str:
+    """Make decimal commas points. Points become commas, so that `1.020` is then no number."""
+    return text.translate(_SWAP_MARKS)
+
+
+def number(cell: str, decimal_comma: bool = False) -> float | None:
+    cell = (swap_marks(cell) if decimal_comma else cell).replace("\u2212", "-")
+    return float(cell) if _NUMBER.fullmatch(cell) else None

@@ -1,0 +1,147 @@
+"""Parses a recording's lines into numbers, a block at a time."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from fogd.config.positions import Node
+from fogd.core.samples import Bools, Floats, Ints
+from fogd.recordings.cells import is_blank, number, split, swap_marks
+from fogd.recordings.layout import MAX_BYTES, MG_PER_UNIT, Layout
+from fogd.text import quoted, text_blocks, warn
+
+_MISSING = {"", "nan", "na", "n/a", "#n/a", "null", "none"}
+_LABEL_WORDS = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
+
+
+@dataclass(frozen=True, slots=True)
+class Rows:
+    layout: Layout
+    line: Ints
+    values: Floats  # one column for each of `layout.used`, NaN where the cell is empty
+
+    def __len__(self) -> int:
+        return len(self.line)
+
+    def __getitem__(self, rows: Bools) -> "Rows":
+        return Rows(self.layout, self.line[rows], self.values[rows])
+
+    def __add__(self, later: "Rows") -> "Rows":
+        line = np.concatenate([self.line, later.line])
+        return Rows(self.layout, line, np.concatenate([self.values, later.values]))
+
+    @property
+    def time(self) -> Floats:
+        return self.values[:, 0]
+
+    def xyz(self, node: Node) -> Floats:
+        first = 1 + 3 * list(self.layout.nodes).index(node)
+        return self.values[:, first : first + 3]
+
+    def has(self, node: Node) -> Bools:
+        x, y, z = np.isnan(self.xyz(node)).T
+        present: Bools = ~(x | y | z)
+        return present
+
+    def xyz_mg(self, node: Node) -> Floats:
+        scales = [MG_PER_UNIT[self.layout.unit(column)] for column in self.layout.nodes[node]]
+        return self.xyz(node) * np.array(scales)
+
+
+def read_rows(layout: Layout, block_bytes: int) -> Iterator[Rows]:
+    """Never yields an empty block."""
+    for first, text in text_blocks(layout.path, MAX_BYTES, block_bytes):
+        if (skip := layout.first_line - first) > 0:
+            first, text = layout.first_line, "".join(text.split("\n", skip)[skip:])
+        if not text.strip():
+            continue
+        if not text.endswith("\n") and not _last_line_is_whole(layout, first, text):
+            continue
+        if len(rows := _parse_quickly(layout, first, text) or _parse(layout, first, text)):
+            yield rows
+
+
+def _last_line_is_whole(layout: Layout, line: int, text: str) -> bool:
+    if is_blank(text):
+        return False
+    cells = split(text, layout.separator)
+    last = len(layout.names) - 1
+    while not layout.names[last]:
+        last -= 1
+    if len(cells) <= last or (last in layout.used and _value(layout, last, cells[last]) is None):
+        warn(f"{layout.path}, line {line}: the last line is cut short, and is left out.")
+        return False
+    if last in layout.used and (last != layout.label or not cells[last]):
+        warn(
+            f"{layout.path}, line {line}: the last line has no line end. "
+            "If the file was cut short, its very last value may be incomplete."
+        )
+    return True
+
+
+def _parse_quickly(layout: Layout, first: int, text: str) -> Rows | None:
+    """numpy's C parser. It gives up on anything unusual, which `_parse` then reads or names."""
+    separator, used = layout.separator, layout.used
+    if layout.decimal_comma:
+        if separator == ",":
+            return None
+        text = swap_marks(text)
+    # Unused columns are parsed too, as text, so that a row of the wrong length is noticed.
+    dtype = [(f"c{at}", "f8" if at in used else "U1") for at in range(len(layout.names))]
+    for attempt in ("as it stands", "with empty cells filled"):
+        if attempt == "with empty cells filled":
+            gap, filled = separator * 2, f"{separator}nan{separator}"
+            text = text.replace(gap, filled).replace(gap, filled)
+            text = text.replace(f"{separator}\n", f"{separator}nan\n")
+        lines = text.removesuffix("\n").split("\n")
+        try:
+            table = np.loadtxt(
+                lines, dtype, None, separator.strip(" ") or None, quotechar='"', ndmin=1
+            )
+        except ValueError:
+            if separator == " ":
+                return None
+            continue
+        line = np.arange(first, first + len(lines))
+        if len(table) != len(lines):
+            line = line[[bool(row.strip()) for row in lines]]
+        if len(table) == len(line):
+            return Rows(layout, line, np.column_stack([table[f"c{at}"] for at in used]))
+    return None
+
+
+def _parse(layout: Layout, first: int, text: str) -> Rows:
+    used, width = layout.used, len(layout.names)
+    lines, rows = [], []
+    for line, row in enumerate(text.split("\n"), first):
+        if is_blank(row):
+            continue
+        cells = split(row, layout.separator)
+        if len(cells) <= max(used) or any(cells[width:]):
+            raise layout.error(
+                line,
+                f"expected {width} columns, but {quoted(row)} has {len(cells)}. "
+                "Mend or remove that line.",
+            )
+        values = [_value(layout, at, cells[at]) for at in used]
+        if None in values:
+            at = used[values.index(None)]
+            mark = "comma" if layout.decimal_comma else "point"
+            raise layout.error(
+                line,
+                f"{quoted(cells[at])} under `{layout.names[at]}` is not a number. Write plain "
+                f"numbers, with a decimal {mark} throughout and no thousands separator.",
+            )
+        lines.append(line)
+        rows.append(values)
+    return Rows(layout, np.array(lines, np.int64), np.array(rows, float).reshape(-1, len(used)))
+
+
+def _value(layout: Layout, column: int, cell: str) -> float | None:
+    if (value := number(cell, layout.decimal_comma)) is not None:
+        return value
+    if cell.lower() in _MISSING:
+        return math.nan
+    return _LABEL_WORDS.get(cell.lower()) if column == layout.label and not layout.daphnet else None
