@@ -56,6 +56,15 @@ def decode(content: bytes, path: Path) -> str:
     return _decoder(content, path).decode(content, final=True).lstrip("\ufeff")
 
 
+def encode_like(text: str, original: bytes) -> bytes:
+    """Undo `decode`: the encoding, mark and line ends that `original` has."""
+    encoding = encoding_of(original)
+    mark = "\ufeff" if original.startswith("\ufeff".encode(encoding)) else ""
+    if "\r\n".encode(encoding) in original:
+        text = text.replace("\n", "\r\n")
+    return (mark + text).encode(encoding, "surrogateescape")
+
+
 def printable(text: str) -> str:
     """Put U+FFFD for each byte that could not be decoded."""
     return re.sub("[\ud800-\udfff]", "\ufffd", text)

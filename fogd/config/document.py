@@ -5,11 +5,12 @@ YAML's own typing would make 7 of `007` and 1000 of `1e3`. Here the settings mod
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
 
-from ruamel.yaml import YAML, YAMLError, events
+from ruamel.yaml import YAML, events
+from ruamel.yaml.error import YAMLError
 
 from fogd.errors import FogdError
 from fogd.text import printable, quoted
@@ -40,7 +41,12 @@ class Item:
 
 
 def key_name(key: Item) -> str:
-    return re.sub(r"[\s-]+", "_", key.text.strip().lower())
+    return usual_spelling(key.text)
+
+
+def usual_spelling(word: str) -> str:
+    """`Wood block` and `wood-block` are `wood_block`."""
+    return re.sub(r"[\s-]+", "_", word.strip().lower())
 
 
 def parse_document(text: str, path: Path) -> Item:
@@ -102,6 +108,8 @@ def _build(stream: Iterator[Any], path: Path) -> Item:
             item.end = end if item.flow else max(child.end for child in item.children)
             total += 1
         elif isinstance(event, events.ScalarEvent):
+            if start == end and (earlier := open_items[-1][0].children):
+                start = end = earlier[-1].end  # an empty value is reported at whatever follows it
             item = Item("text", line, start, end, event.value, plain=not event.style)
             anchor = event.anchor
             total += 1
@@ -111,7 +119,7 @@ def _build(stream: Iterator[Any], path: Path) -> Item:
                     f"{path}, line {line}: {quoted('*' + event.anchor)} refers to nothing above. "
                     "If it is meant as text, put it in quotes."
                 )
-            item = Item(**{**vars(anchors[event.anchor]), "line": line, "start": start, "end": end})
+            item = replace(anchors[event.anchor], line=line, start=start, end=end)
             total += item.size
         else:
             continue

@@ -1,5 +1,6 @@
 """Loads a settings file, and explains everything that is wrong with it at once."""
 
+import os
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -39,6 +40,7 @@ def parse_settings(content: bytes, path: Path) -> Settings:
 class _Reader:
     def __init__(self, path: Path) -> None:
         self._path = path
+        self._folder = Path(os.path.realpath(path)).parent
         self._found: dict[Key, tuple[int, Item]] = {}
         self._refused: set[Key] = set()
         self._problems: list[tuple[int, str]] = []
@@ -96,7 +98,7 @@ class _Reader:
                 try:
                     if item.is_empty:
                         raise ValueError
-                    values[name] = read_value(item, inner, self._path.absolute().parent)
+                    values[name] = read_value(item, inner, self._folder)
                 except ValueError as error:
                     self._refuse(key, str(error))
                     # Not the default, lest the checks across keys speak of a value nobody wrote.

@@ -27,6 +27,7 @@ class Shape:
     limits: Mapping[str, Any] = field(default_factory=dict)
     optional: bool = False
     info: FieldInfo | None = None
+    summary: str = ""  # of a section
 
     def find(self, key: Sequence[object]) -> "Shape":
         """The shape at `key`, or the deepest on the way to it."""
@@ -88,7 +89,7 @@ def _shape(annotation: Any, rules: Sequence[object]) -> Shape:
             name: replace(_shape(info.annotation, info.metadata), info=info)
             for name, info in annotation.model_fields.items()
         }
-        return Shape("section", keys)
-    names = ("gt", "ge", "lt", "le", "max_length")
+        return Shape("section", keys, summary=(annotation.__doc__ or "").partition("\n")[0])
+    names = ("gt", "ge", "lt", "le", "max_length", "pattern")
     limits = {name: getattr(rule, name) for rule in rules for name in names if hasattr(rule, name)}
     return Shape(_KINDS[annotation], limits=limits)

@@ -1,10 +1,11 @@
 """Reads one value of the settings as the type that its key calls for."""
 
+import os
 import re
 from datetime import time
 from pathlib import Path
 
-from fogd.config.document import Item, key_name
+from fogd.config.document import Item, usual_spelling
 from fogd.config.shapes import Shape
 from fogd.text import is_garbled
 
@@ -33,7 +34,7 @@ def read_value(item: Item, shape: Shape, folder: Path) -> object:
             return _SWITCH[text.lower()]
         case "choice":
             for choice in shape.choices:
-                if str(choice) == key_name(Item("text", 0, 0, 0, text)):
+                if str(choice) == usual_spelling(text):
                     return choice
         case "number":
             return _number(text)
@@ -44,8 +45,6 @@ def read_value(item: Item, shape: Shape, folder: Path) -> object:
         case "path":
             return _path(text, folder)
         case "text":
-            if item.plain and (swallowed := re.search(r"\s\w+:\S", text)) and "_" in swallowed[0]:
-                raise ValueError("it runs on into another key: put a space after that key's colon")
             return text
     raise ValueError
 
@@ -74,6 +73,6 @@ def _time(text: str) -> time:
 
 def _path(text: str, folder: Path) -> Path:
     try:
-        return folder / Path(text).expanduser()
+        return Path(os.path.normpath(folder / Path(text).expanduser()))
     except RuntimeError:
         raise ValueError("there is no such home folder: write the whole path") from None

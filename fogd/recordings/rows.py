@@ -47,7 +47,7 @@ class Rows:
 
     def xyz_mg(self, node: Node) -> Floats:
         scales = [MG_PER_UNIT[self.layout.unit(column)] for column in self.layout.nodes[node]]
-        return self.xyz(node) * np.array(scales)
+        return self.xyz(node) * np.array(scales, np.float64)
 
 
 def read_rows(layout: Layout, block_bytes: int) -> Iterator[Rows]:

@@ -28,7 +28,7 @@ def timed_rows(layout: Layout, block_bytes: int) -> Iterator[Rows]:
     origin, last, ticks = None, None, 0.0
     for rows in read_rows(layout, block_bytes):
         if not np.isfinite(rows.time).all():
-            rows = rows[~np.isnan(rows.values).all(axis=1)]
+            rows = rows[np.asarray(~np.isnan(rows.values).all(axis=1))]
             if not len(rows):
                 continue
             if (bad := ~np.isfinite(rows.time)).any():

@@ -1,0 +1,49 @@
+"""Writes config/fogd.schema.json and docs/settings.md from the settings model."""
+
+from pathlib import Path
+
+from fogd.config.schema import json_schema, reference
+
+ROOT = Path(__file__).resolve().parents[1]
+
+OPENING = """\
+<!-- Written by tools/generate_settings_docs.py. Edit that, or the model in fogd/config/. -->
+
+# Settings
+
+Each patient has one YAML file. Only `patient` is required, and `fogd run` also needs `nodes`.
+Start from [smooth.yaml](../config/smooth.yaml) or [saccadic.yaml](../config/saccadic.yaml), and
+run `fogd check FILE` after each edit: it lists the mistakes with their lines, or prints the
+settings in force.
+
+```yaml
+# yaml-language-server: $schema=fogd.schema.json
+patient: P017
+cue:
+  tempo_bpm: 80
+```
+
+With that first line, and [fogd.schema.json](../config/fogd.schema.json) in the same folder, an
+editor with YAML support completes the keys and marks bad values as you type.
+
+- A value is read as its key requires: `patient: 007` stays `007`, and addresses need no quotes.
+- Letter case does not matter in keys and choices. `yes`, `no`, `on` and `off` work as switches.
+- `0,3` is 0.3, except between brackets or braces. `4,096` is refused as ambiguous.
+- Indent a section with spaces or with tabs, not both. Save as UTF-8 or UTF-16, up to 256 kB.
+- Paths may begin with `~`. Relative ones count from the folder that holds the file.
+- A command that changes the file keeps its comments, and saves the old one as `FILE.1.bak`,
+  `FILE.2.bak` and so on.
+
+"""
+
+
+def generated() -> dict[Path, str]:
+    return {
+        ROOT / "config" / "fogd.schema.json": json_schema(),
+        ROOT / "docs" / "settings.md": OPENING + reference(),
+    }
+
+
+if __name__ == "__main__":
+    for path, text in generated().items():
+        path.write_text(text, encoding="utf-8")
