@@ -29,7 +29,8 @@ editor with YAML support completes the keys and marks bad values as you type.
 - A value is read as its key requires: `patient: 007` stays `007`, and addresses need no quotes.
 - Letter case does not matter in keys and choices. `yes`, `no`, `on` and `off` work as switches.
 - `0,3` is 0.3, except between brackets or braces. `4,096` is refused as ambiguous.
-- Indent a section with spaces or with tabs, not both. Save as UTF-8 or UTF-16, up to 256 kB.
+- Indent with spaces. Tabs are accepted where their width cannot change the meaning.
+- Save as UTF-8 or UTF-16. The limits are 256 kB, 5000 keys and values, and 20 levels.
 - Paths may begin with `~`. Relative ones count from the folder that holds the file.
 - A command that changes the file keeps its comments, and saves the old one as `FILE.1.bak`,
   `FILE.2.bak` and so on.

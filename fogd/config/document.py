@@ -50,7 +50,6 @@ def usual_spelling(word: str) -> str:
 
 
 def parse_document(text: str, path: Path) -> Item:
-    _check_tabs(text, path)
     # Each replacement is one character for one, so that offsets hold for the original too.
     spaced = printable(text).replace("\t", " ").replace("\x1a", " ")
     spaced = re.sub(r"(?m)(?:^|(?<=:))[ \xa0]+", lambda run: " " * len(run[0]), spaced)
@@ -65,7 +64,7 @@ def parse_document(text: str, path: Path) -> Item:
         raise FogdError(f"{path}: this is not valid YAML. Check its `%` lines and `\\`s.") from None
 
 
-def _check_tabs(text: str, path: Path) -> None:
+def first_mixed_indent(text: str) -> int | None:
     """Tabs alone nest as clearly as spaces. Mixed, they depend on the editor's tab width."""
     seen: set[str] = set()
     for line, content in enumerate(text.split("\n"), 1):
@@ -74,10 +73,8 @@ def _check_tabs(text: str, path: Path) -> None:
             indent = content.removesuffix(body)
             seen = seen | set(indent) if indent else set()
             if len(seen) > 1:
-                raise FogdError(
-                    f"{path}, line {line}: this section is indented with both tabs and spaces, "
-                    "so it is unclear what belongs where. Use spaces only."
-                )
+                return line
+    return None
 
 
 def _too_deep(path: Path, line: int) -> FogdError:

@@ -2,12 +2,13 @@
 
 import os
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
 
-from fogd.config.document import Item, key_name, parse_document
+from fogd.config.document import Item, first_mixed_indent, key_name, parse_document
 from fogd.config.settings import Settings
 from fogd.config.shapes import Key, Shape, settings_shape
 from fogd.config.values import read_value
@@ -34,7 +35,26 @@ def parse_settings(content: bytes, path: Path) -> Settings:
     """`path` names the file in messages, and relative paths count from its folder."""
     if len(content) > MAX_BYTES:
         raise too_large(path, MAX_BYTES)
-    return _Reader(path).read(parse_document(decode(content, path), path))
+    return _Reader(path).read(parse_document(settings_text(content, path), path))
+
+
+def settings_text(content: bytes, path: Path) -> str:
+    """Tabs mixed with spaces become spaces, if every tab width that makes sense agrees."""
+    text = decode(content, path)
+    if (line := first_mixed_indent(text)) is None:
+        return text
+    readings = {}
+    for width in (2, 4, 8):
+        spaced = text.expandtabs(width)
+        with suppress(FogdError):
+            readings[spaced] = _Reader(path).read(parse_document(spaced, path))
+    for spaced, settings in readings.items():
+        if all(settings == other for other in readings.values()):
+            return spaced
+    raise FogdError(
+        f"{path}, line {line}: this section is indented with both tabs and spaces, "
+        "so it is unclear what belongs where. Use spaces only."
+    )
 
 
 class _Reader:
@@ -118,6 +138,8 @@ class _Reader:
             listed = f"[{', '.join(child.text for child in item.children)}]"
             problem = f"cannot be {quoted(item.text if item.kind == 'text' else listed)}"
         advice = f"{reason[:1].upper()}{reason[1:]}." if reason else f"It must be {shape.allowed}."
+        if shape.kind == "section" and ":" in item.text:
+            advice = "Put a space after the colon."
         if shape.kind == "choice" and (near := _nearest(item.text, map(str, shape.choices), 0.6)):
             advice += f" Did you mean `{near}`?"
         self._problems.append((line, f"{_dotted(key)} {problem}. {advice}"))

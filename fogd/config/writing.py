@@ -12,10 +12,10 @@ from pydantic import BaseModel
 from pydantic_core import to_jsonable_python
 
 from fogd.config.editing import block, edited
-from fogd.config.reading import parse_settings, read_content
+from fogd.config.reading import parse_settings, read_content, settings_text
 from fogd.config.settings import Settings
 from fogd.errors import FogdError
-from fogd.text import decode, encode_like, warn
+from fogd.text import encode_like, warn
 
 
 def dump_settings(settings: Settings) -> str:
@@ -30,7 +30,7 @@ def update_settings(path: Path, changes: Mapping[str, object]) -> Path | None:
     """
     target = Path(os.path.realpath(path))
     old = read_content(path) if os.path.lexists(target) else None
-    text = decode(old or b"", path)
+    text = settings_text(old or b"", path)
     for key, value in changes.items():
         text = edited(text, tuple(key.split(".")), _plain(value), path)
     new = encode_like(text, old or b"")

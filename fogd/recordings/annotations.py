@@ -1,5 +1,6 @@
 """Reads the rows of a label file: a CSV, or ELAN's tab-delimited export."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,10 +13,12 @@ from fogd.recordings.label_columns import (
     find_columns,
     parse_time_s,
 )
-from fogd.text import quoted, text_blocks, warn
+from fogd.text import MAX_LINE_CHARS, quoted, text_blocks, warn
 
 MAX_BYTES = 20 * 10**6
 MAX_ROWS = 100_000
+_OPEN_QUOTE = re.compile(r'^([^"]*"[^"]*")*[^"]*[,;]"[^"]*$')
+_OPENS_ROW = re.compile(r"[^,;]*[,;]?\d[\d.:,]*[,;]\d")
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,14 +31,19 @@ class Annotation:
 
 def read_annotations(path: Path) -> tuple[list[Annotation], bool]:
     """Also says whether the file states the unit of its times."""
-    lines = []
+    lines: list[tuple[int, str]] = []
+    open_quote = False
     for first, text in text_blocks(path, MAX_BYTES, 1 << 20):
         for line, row in enumerate(text.split("\n"), first):
-            if not is_blank(row):
+            if open_quote and not _OPENS_ROW.match(row):  # a remark of several lines
+                lines[-1] = lines[-1][0], f"{lines[-1][1][:MAX_LINE_CHARS]} {row}"
+                open_quote = '"' not in row.replace('""', "")
+            elif not is_blank(row):
                 lines.append((line, row))
+                open_quote = bool(_OPEN_QUOTE.search(row.replace('""', "")))
         if len(lines) > MAX_ROWS:
             raise FogdError(f"{path}: too large: the limit is {MAX_ROWS} labels. Split the file.")
-        if lines and not text.endswith("\n") and lines[-1][0] == first:
+        if text[-1].isdigit():
             warn(f"{path}, line {first}: the last line has no line end. Check that it is whole.")
     if not lines:
         raise FogdError(f"{path}: the file is empty. {HEADER_ADVICE}")

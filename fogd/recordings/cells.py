@@ -6,6 +6,7 @@ import unicodedata
 
 SEPARATORS = (",", ";", "\t", "|", " ")
 _NUMBER = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?]|#+[,;\t])")
 _SWAP_MARKS = str.maketrans(",.", ".,")
 
 
@@ -25,7 +26,8 @@ def split(line: str, separator: str) -> list[str]:
 
 def is_blank(line: str) -> bool:
     """Empty, an emptied spreadsheet row, a comment, or an old editor's end-of-file mark."""
-    return line.lstrip(',;|" \t\xa0\0\x1a')[:1] in ("", "#")
+    rest = line.lstrip(',;|" \t\xa0\0\x1a')
+    return not rest or (rest[0] == "#" and not _SPREADSHEET_ERROR.match(rest))
 
 
 def plain_name(cell: str) -> str:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -95,7 +96,9 @@ def _is_recording(path: Path) -> bool:
 
 
 def _daphnet_rates(layout: Layout) -> dict[Node, Rate]:
-    steps_ms = np.diff(next(read_rows(layout, HEAD_BYTES)).time[:128])
+    steps_ms = np.empty(0)
+    for rows in islice(read_rows(layout, HEAD_BYTES), 1):
+        steps_ms = np.diff(rows.time[np.isfinite(rows.time)][:128])
     if len(steps_ms) and not 15 <= (step_ms := np.median(np.abs(steps_ms))) <= 16:
         raise layout.error(
             layout.first_line,
@@ -139,7 +142,8 @@ def _table_rates(layout: Layout) -> dict[Node, Rate]:
 
 
 def _samples(rows: Rows, node: Node) -> Samples:
-    samples, present = Samples(rows.time.copy(), rows.xyz_mg(node)), rows.has(node)
+    samples = Samples(rows.time.copy(), np.ascontiguousarray(rows.xyz_mg(node)))
+    present = rows.has(node)
     return samples if present.all() else samples[present]
 
 
@@ -152,6 +156,8 @@ def _checked_rows(layout: Layout, rates: Mapping[Node, Rate]) -> Iterator[Rows]:
         timing.snap(rows, rates)
         if held is not None:
             due = held.time < rows.time.min()
+            if len(rows) == 1 and len(held) < BLOCK_BYTES:  # a last line with no line end
+                due[:] = False
             if not due.all():
                 held, rows = held[due], held[~due] + rows
             if len(held):

@@ -85,7 +85,8 @@ def find_columns(path: Path, lines: list[tuple[int, str]]) -> tuple[Columns, lis
             cells = split(text, separator)
             if len(cells) <= _MAX_COLUMNS and sum(map(_is_time, cells)) > 1:
                 for line, above in lines[:at]:
-                    if len(split(above, separator)) == len(cells) or re.match(r"\W*\d", above):
+                    titles = [cell for cell in split(above, separator) if cell]
+                    if len(titles) == sum(map(bool, cells)) or any(map(_is_time, titles[:3])):
                         raise FogdError(
                             f"{path}, line {line}: {quoted(above)} is neither a known header nor "
                             f"a start and an end. {HEADER_ADVICE}"

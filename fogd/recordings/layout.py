@@ -60,7 +60,7 @@ class Layout:
 
 def find_layout(path: Path) -> Layout:
     head = "".join(text for _, text in islice(text_blocks(path, MAX_BYTES, HEAD_BYTES), 2))
-    lines = head.split("\n")
+    lines = head.split("\n", 2000)[:2000]
     filled = [(at, line) for at, line in enumerate(lines, 1) if line.strip(",; \t")]
     if not filled:
         raise NotARecordingError(f"{path}: the file is empty. Check that it was copied whole.")
@@ -70,6 +70,8 @@ def find_layout(path: Path) -> Layout:
             f"{path}, line {filled[0][0]}: not a recording. Expected Daphnet's 11 columns of "
             f"numbers, or a header such as {_EXAMPLE}; found {quoted(filled[0][1])}."
         )
+    if _repeats_units(layout, "".join(lines[layout.first_line - 1 : layout.first_line])):
+        layout = replace(layout, first_line=layout.first_line + 1)
     rows = [split(line, layout.separator) for line in lines[layout.first_line - 1 :][:100]]
     used = layout.used
     whole = [row for row in rows if len(row) > max(used) and not is_blank(row[layout.time])]
@@ -81,6 +83,16 @@ def find_layout(path: Path) -> Layout:
     return layout
 
 
+def _repeats_units(layout: Layout, line: str) -> bool:
+    """A second header row, such as `s,mg,mg,mg`, that agrees with the first."""
+    cells = split(line, layout.separator)
+    return all(
+        column < len(cells) and _name(f"x {cells[column]}") == f"x_{layout.unit(column)}"
+        for column in layout.used
+        if column != layout.label
+    )
+
+
 def _name(cell: str) -> str:
     name = re.sub(r"_m_?s_?2$", "_ms2", plain_name(cell))
     return re.sub(r"^time_sec(ond)?s?$", "time_s", name)
@@ -89,6 +101,8 @@ def _name(cell: str) -> str:
 def _find_header(path: Path, lines: list[tuple[int, str]]) -> Layout | None:
     found = []
     for at, line in lines:
+        if not any(node in line.lower() for node in NODES):
+            continue
         for separator in SEPARATORS:
             names = tuple(_name(cell) for cell in split(line.lstrip("# "), separator))
             columns = [match for name in names if (match := _NODE_COLUMN.fullmatch(name))]
@@ -145,7 +159,13 @@ def _find_daphnet(path: Path, lines: list[tuple[int, str]]) -> Layout | None:
         for separator in SEPARATORS:
             cells = split(line.rstrip(separator), separator)
             if len(cells) == 11 and all(number(c.replace(",", ".")) is not None for c in cells):
-                if len(split(above, separator)) == 11:
+                titles = [cell for cell in split(above, separator) if cell]
+                if sum(number(cell) is not None for cell in titles) > 4:
+                    raise FogdError(
+                        f"{path}: the first row of numbers, {quoted(above)}, is not Daphnet's "
+                        "11 columns. Mend or remove it."
+                    )
+                if len(titles) == 11:
                     return None  # an unknown header, whose columns may mean anything
                 nodes = {node: tuple(range(1 + 3 * n, 4 + 3 * n)) for n, node in enumerate(NODES)}
                 return Layout(path, at, separator, _DAPHNET_NAMES, 0, 0.001, nodes, 10, True)

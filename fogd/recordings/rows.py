@@ -83,33 +83,35 @@ def _last_line_is_whole(layout: Layout, line: int, text: str) -> bool:
 
 def _parse_quickly(layout: Layout, first: int, text: str) -> Rows | None:
     """numpy's C parser. It gives up on anything unusual, which `_parse` then reads or names."""
-    separator, used = layout.separator, layout.used
+    separator = layout.separator
     if layout.decimal_comma:
         if separator == ",":
             return None
         text = swap_marks(text)
+    # Whole numbers parse twice as fast.
+    rows = _load(layout, first, text, "f8" if "." in text else "i8")
+    if rows is None and separator != " ":
+        gap, filled = separator * 2, f"{separator}nan{separator}"
+        text = text.replace(gap, filled).replace(gap, filled)
+        rows = _load(layout, first, text.replace(f"{separator}\n", f"{separator}nan\n"), "f8")
+    return rows
+
+
+def _load(layout: Layout, first: int, text: str, kind: str) -> Rows | None:
+    used, lines = layout.used, text.removesuffix("\n").split("\n")
     # Unused columns are parsed too, as text, so that a row of the wrong length is noticed.
-    dtype = [(f"c{at}", "f8" if at in used else "U1") for at in range(len(layout.names))]
-    for attempt in ("as it stands", "with empty cells filled"):
-        if attempt == "with empty cells filled":
-            gap, filled = separator * 2, f"{separator}nan{separator}"
-            text = text.replace(gap, filled).replace(gap, filled)
-            text = text.replace(f"{separator}\n", f"{separator}nan\n")
-        lines = text.removesuffix("\n").split("\n")
-        try:
-            table = np.loadtxt(
-                lines, dtype, None, separator.strip(" ") or None, quotechar='"', ndmin=1
-            )
-        except ValueError:
-            if separator == " ":
-                return None
-            continue
-        line = np.arange(first, first + len(lines))
-        if len(table) != len(lines):
-            line = line[[bool(row.strip()) for row in lines]]
-        if len(table) == len(line):
-            return Rows(layout, line, np.column_stack([table[f"c{at}"] for at in used]))
-    return None
+    dtype = [(f"c{at}", kind if at in used else "U1") for at in range(len(layout.names))]
+    delimiter = layout.separator.strip(" ") or None
+    try:
+        table = np.loadtxt(lines, dtype, None, delimiter, quotechar='"', ndmin=1)
+    except ValueError:
+        return None
+    line = np.arange(first, first + len(lines))
+    if len(table) != len(lines):
+        line = line[[bool(row.strip()) for row in lines]]
+    if len(table) != len(line):
+        return None
+    return Rows(layout, line, np.stack([table[f"c{at}"] for at in used], dtype=np.float64).T)
 
 
 def _parse(layout: Layout, first: int, text: str) -> Rows:
