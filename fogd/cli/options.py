@@ -17,3 +17,6 @@ socket = click.option(
     envvar="FOGD_SOCKET",
     help="The daemon's control socket, if not in the usual place.",
 )
+scan_seconds = click.option(
+    "--seconds", type=click.FloatRange(0.5, 120), default=5.0, help="How long to scan."
+)

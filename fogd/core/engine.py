@@ -36,6 +36,7 @@ class Engine:
         self.decided_s = start_s
         self.policy = CuePolicy(settings.cue)
         self._was_late_s = was_late_s or {}
+        self._late: list[tuple[Node, Span]] = []
         self._recent: dict[Node, deque[Samples]] = {node: deque() for node in NODES}
         self._restart(settings, rates_hz, detector)
 
@@ -44,6 +45,12 @@ class Engine:
     ) -> None:
         """Use other settings for the frames after `decided_s`. A running cue goes on."""
         if _detection(settings, rates_hz) != self._detection:
+            # The old detector will never see the samples that are still on their way.
+            self._late = self.take_late() + [
+                (node, (float(recent[-1].time_s[-1]), self.decided_s))
+                for node, recent in self._recent.items()
+                if recent and recent[-1].time_s[-1] < self.decided_s
+            ]
             self._restart(settings, rates_hz, detector)
         self.policy.settings = settings.cue
 
@@ -76,9 +83,10 @@ class Engine:
         """The time of the next decision."""
         return self._pipeline.next_s
 
-    def due_s(self, node: Node) -> float:
-        """Feeding this node is of no use until its samples reach this time."""
-        return self._pipeline.due_s(node)
+    @property
+    def awaited(self) -> Node:
+        """After `decide`: the node whose samples the next decision is waiting for."""
+        return self._pipeline.awaited
 
     def lead_in(self, node: Node) -> Samples:
         """The samples that a detector starting now needs."""
@@ -86,7 +94,7 @@ class Engine:
 
     def take_late(self) -> list[tuple[Node, Span]]:
         """Frames decided without a node whose samples came after all."""
-        late: list[tuple[Node, Span]] = []
+        late, self._late = self._late, []
         for node, track in self._pipeline.tracks.items():
             late += [(node, span) for span in track.late_s]
             track.late_s.clear()

@@ -9,7 +9,7 @@ STUCK_S = 0.4
 
 def without_zeros(samples: Samples) -> Samples:
     """Gravity is never absent, so `0 0 0` is no measurement."""
-    alive = samples.xyz_mg.any(axis=1)
+    alive: Bools = np.logical_or.reduce(samples.xyz_mg, axis=1)
     return samples if alive.all() else samples[alive]
 
 
@@ -35,5 +35,5 @@ class StuckWatch:
         self.suspects = not changed.all() or samples.time_s[0] - self._changes_s[0] >= STUCK_S
 
     def at(self, time_s: Floats) -> Bools:
-        changed_s = self._changes_s[self._changes_s.searchsorted(time_s + 1e-9) - 1]
+        changed_s: Floats = self._changes_s[self._changes_s.searchsorted(time_s + 1e-9) - 1]
         return time_s - changed_s >= STUCK_S

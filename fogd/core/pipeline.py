@@ -43,9 +43,9 @@ class Pipeline:
     def next_s(self) -> float:
         return frame_time_s(self._next, self._step)
 
-    def due_s(self, node: Node) -> float:
-        track = self.tracks.get(node)
-        return frame_time_s(track.known if track else self._next, self._step)
+    @property
+    def awaited(self) -> Node:
+        return next(node for node, track in self.tracks.items() if track.known <= self._next)
 
     def decide(self, with_cadence: bool, until_s: float | None = None) -> Frames:
         """All frames that need no more samples, without the cue's columns."""

@@ -24,7 +24,7 @@ def replay_chunks(
     recording: Recording, settings: Settings | None = None
 ) -> Iterator[tuple[Frames, Labels | None]]:
     """The decisions and the labels, a few minutes at a time. The two need not end together."""
-    first, *later = settings_in_force(recording, settings)
+    first, *later = settings_over_time(recording, settings)
     changes = deque(later)
     try:
         engine = Engine(first.settings, first.rates_hz, first.time_s, was_late_s=recording.late_s)
@@ -53,7 +53,7 @@ def replay_chunks(
     yield decide(end_s), None
 
 
-def settings_in_force(recording: Recording, settings: Settings | None) -> list[SettingsChange]:
+def settings_over_time(recording: Recording, settings: Settings | None) -> list[SettingsChange]:
     if not recording.settings:
         chosen = settings or Settings(patient=recording.patient[:200])
         return [SettingsChange(0.0, chosen, recording.rates_hz)]

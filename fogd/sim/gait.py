@@ -12,9 +12,9 @@ Activity = Literal["standing", "walking", "freezing"]
 Script = Sequence[tuple[Activity, float]]
 
 DEMO_SCRIPT: Script = (
-    ("standing", 4),
+    ("standing", 5),
     ("walking", 6),
-    ("freezing", 7),
+    ("freezing", 6),
     ("walking", 15),
     ("freezing", 5),
     ("walking", 11),
@@ -38,7 +38,7 @@ class SyntheticPatient:
         self._noise = {node: np.random.default_rng([seed, i]) for i, node in enumerate(NODES)}
 
     def activity(self, time_s: float) -> Activity:
-        return self._activities[self._ends_s.searchsorted(time_s % self._ends_s[-1], "right")]
+        return self._activities[int(self._ends_s.searchsorted(time_s % self._ends_s[-1], "right"))]
 
     def acceleration_mg(self, node: Node, time_s: Floats) -> Floats:
         stride = 2 * np.pi * self._stride_hz * time_s

@@ -1,0 +1,29 @@
+from pathlib import Path
+
+import click
+
+from fogd.cli import options
+
+
+@click.command()
+@click.argument("file", type=options.PATH)
+@click.option("--runnable", is_flag=True, help="Also refuse a file that has no nodes.")
+def command(file: Path, runnable: bool) -> None:
+    """Check a settings file, and print the settings in force."""
+    from fogd.config.reading import load_settings
+    from fogd.config.writing import dump_settings
+    from fogd.core.in_force import settings_in_force
+    from fogd.errors import FogdError
+    from fogd.text import warn
+
+    settings = load_settings(file)
+    try:
+        in_force = settings_in_force(settings)
+    except FogdError as error:
+        raise FogdError(f"{file}: {error}") from None
+    if not settings.nodes:
+        problem = f"{file} has no `nodes`, which `fogd run` needs: `fogd pair` adds them"
+        if runnable:
+            raise FogdError(problem)
+        warn(problem)
+    click.echo(dump_settings(in_force), nl=False)

@@ -1,0 +1,123 @@
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from fogd.cli import options
+from fogd.errors import FogdError
+
+if TYPE_CHECKING:
+    from fogd.config.nodes import NodeSettings
+    from fogd.config.positions import Node
+
+_SERVICE_CONFIG = Path("/etc/fogd/fogd.yaml")
+_CONNECT_EACH_S = 8.0
+_SHAKE_S = 60.0
+
+
+@click.command()
+@click.argument("positions", nargs=-1, type=click.Choice(["shank", "thigh", "belt"]))
+@click.option(
+    "--config",
+    type=options.PATH,
+    metavar="FILE",
+    default=_SERVICE_CONFIG,
+    show_default=True,
+    help="The settings to write the nodes into.",
+)
+@click.option("--patient", help="The patient's name or code, if the file is new.")
+@options.scan_seconds
+def command(
+    positions: tuple["Node", ...], config: Path, patient: str | None, seconds: float
+) -> None:
+    """Shake each sensor in turn to give it its position.
+
+    Lay the sensors on a table, switched on, and stop the daemon first. Name POSITIONS to pair
+    only those and keep the others; otherwise all are paired anew.
+    """
+    import asyncio
+    import os
+
+    from fogd.config.positions import NODES
+    from fogd.config.reading import load_settings
+    from fogd.config.writing import update_settings
+
+    old = load_settings(config) if config.exists() else None
+    if not os.access(config.resolve().parent, os.W_OK):
+        raise FogdError(f"{config}: cannot write in its folder; use sudo, or another --config")
+    changes: dict[str, object] = {}
+    if patient or not old:
+        changes["patient"] = patient or click.prompt("The patient's name or code", err=True)
+    old_nodes = old.nodes if old else {}
+    kept = {node: s for node, s in old_nodes.items() if positions and node not in positions}
+    adapter = old.bluetooth.adapter if old else None
+
+    paired = asyncio.run(_pair(list(dict.fromkeys(positions)), kept, adapter, seconds))
+
+    for node in NODES:
+        if sensor := paired.get(node):
+            changes[f"nodes.{node}.model"] = sensor.model
+            changes[f"nodes.{node}.address"] = sensor.address
+            if node in old_nodes and old_nodes[node].model != sensor.model:
+                changes[f"nodes.{node}.rate_hz"] = None
+        elif node in old_nodes and node not in kept:
+            changes[f"nodes.{node}"] = None
+    backup = update_settings(config, changes)
+    click.echo(f"Saved in {config}." + (f" The old settings are in {backup}." if backup else ""))
+
+
+async def _pair(
+    positions: list["Node"],
+    kept: dict["Node", "NodeSettings"],
+    adapter: str | None,
+    seconds: float,
+) -> dict["Node", "NodeSettings"]:
+    from fogd.config.nodes import NodeSettings
+    from fogd.config.positions import NODES
+    from fogd.nodes.scanning import survey
+    from fogd.nodes.shaking import shaken, streaming_from, until_streaming
+
+    click.echo(f"Scanning for {seconds:g} s…", err=True)
+    taken = {sensor.address for sensor in kept.values()}
+    found = [s for s in await survey(adapter, seconds) if s.device.address not in taken]
+    if any(each.rssi_dbm is None for each in found) and _daemon_answers():
+        raise FogdError("fogd is using the sensors: stop it first, with `sudo systemctl stop fogd`")
+    sensors = [NodeSettings(model=s.model, address=s.device.address) for s in found if s.model]
+    if not sensors:
+        raise FogdError("no sensor found. Switch them on, and disconnect any phone from them.")
+
+    paired: dict[Node, NodeSettings] = {}
+    async with streaming_from(sensors, adapter) as everyone:
+        click.echo(f"Found {len(sensors)}. Connecting…", err=True)
+        await until_streaming(everyone, _CONNECT_EACH_S * len(everyone))
+        for each in everyone:
+            if not each.streaming:
+                receiver = each.receiver
+                click.echo(f"{receiver.settings.address} is left out: {receiver.problem}", err=True)
+        left = [each for each in everyone if each.streaming]
+        # With two sensors, the belt is the better second: it is the easier one to wear.
+        positions = positions or [node for node in NODES if node != "thigh" or len(left) > 2]
+        for node in positions[: len(left)]:
+            click.echo(f"Shake the sensor for the {node}, and leave the others lying…")
+            if not (chosen := await shaken(left, _SHAKE_S)):
+                raise FogdError("no one sensor was shaken in a minute; nothing was changed")
+            left.remove(chosen)
+            paired[node] = sensor = chosen.receiver.settings
+            click.echo(f"  {node}: {sensor.model} {sensor.address}. Label it, and put it down.")
+    if not paired:
+        raise FogdError("no sensor sent data; nothing was changed")
+    if missing := [node for node in positions if node not in paired]:
+        click.echo(f"There is no sensor left for the {' or '.join(missing)}.", err=True)
+    return paired
+
+
+def _daemon_answers() -> bool:
+    import os
+
+    from fogd.daemon.remote import ask
+
+    try:
+        ask(Path(path) if (path := os.environ.get("FOGD_SOCKET")) else None, do="status")
+    except FogdError:
+        return False
+    return True

@@ -1,0 +1,103 @@
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+import click
+
+from fogd.cli import options
+from fogd.errors import FogdError
+
+
+@click.command()
+@click.argument("recording", type=options.PATH)
+@options.config
+@click.option("--frames", type=options.PATH, metavar="OUT.csv", help="Write every decision.")
+@click.option("--wav", type=options.PATH, metavar="OUT.wav", help="Write what would be heard.")
+@click.option("--realtime", is_flag=True, help="Show and play it at its own pace.")
+def command(
+    recording: Path, config: Path | None, frames: Path | None, wav: Path | None, realtime: bool
+) -> None:
+    """Run a recording or a session through the detector.
+
+    Without --config, a session is replayed under its own settings, and gives the decisions that
+    it recorded.
+    """
+    import asyncio
+
+    from fogd.cli.timeline import Timeline
+    from fogd.config.reading import load_settings
+    from fogd.core.episodes import EpisodeFinder
+    from fogd.core.frames import Frames
+    from fogd.recordings.frame_table import FrameTable
+    from fogd.recordings.replay import replay_chunks, settings_over_time
+    from fogd.sessions.opening import open_recording
+    from fogd.sound.live import play_in_real_time
+    from fogd.sound.wav import CueWav
+
+    named = [path.resolve() for path in (recording, config, frames, wav) if path]
+    if len(set(named)) < len(named):
+        raise FogdError("an output would overwrite another file named here: choose another name")
+    opened = open_recording(recording)
+    settings = load_settings(config) if config else None
+    cue = settings_over_time(opened, settings)[0].settings.cue
+    origin_s = opened.first_sample_s
+    finder, counts = EpisodeFinder(), Counter[str]()
+    episodes: list[tuple[float, float]] = []
+
+    with ExitStack() as stack:
+        outputs: list[FrameTable | CueWav] = []
+        if frames:
+            file = stack.enter_context(stack.enter_context(_replacing(frames)).open("w"))
+            outputs.append(FrameTable(file, origin_s if opened.settings else None))
+        if wav:
+            outputs.append(
+                stack.enter_context(CueWav(stack.enter_context(_replacing(wav)), cue, origin_s))
+            )
+
+        def batches() -> Iterator[Frames]:
+            was_cueing = False
+            for batch, _ in replay_chunks(opened, settings):
+                batch = batch[batch["time_s"] >= origin_s]
+                for output in outputs:
+                    output.add(batch)
+                episodes.extend(finder.feed(batch))
+                counts.update(all=len(batch), blind=int((batch["nodes"] == 0).sum()))
+                for is_cueing in batch["cue"].tolist():
+                    counts["cues"] += is_cueing and not was_cueing
+                    was_cueing = is_cueing
+                yield batch
+
+        if realtime:
+            timeline = Timeline(origin_s)
+            asyncio.run(play_in_real_time(batches(), cue, origin_s, timeline.show))
+            timeline.close()
+        else:
+            for _ in batches():
+                pass
+
+    episodes += finder.finish()
+    for start_s, end_s in episodes:
+        click.echo(f"freeze detected at {start_s - origin_s:.1f} s, for {end_s - start_s:.1f} s")
+    frozen_s = sum(end_s - start_s for start_s, end_s in episodes)
+    click.echo(
+        f"Decisions: {counts['all']}, of which {counts['blind']} had no data. "
+        f"Freezes detected: {len(episodes)}, {frozen_s:.1f} s in all. Cues: {counts['cues']}."
+    )
+    if not counts["all"]:
+        click.echo(f"Warning: {recording} is shorter than the detector's window.", err=True)
+
+
+@contextmanager
+def _replacing(path: Path) -> Iterator[Path]:
+    """A file that takes the place of `path` only once it is complete."""
+    if path.exists() and not path.is_file():
+        yield path  # such as /dev/stdout
+        return
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f"{path.name}.part")
+    try:
+        yield draft
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)

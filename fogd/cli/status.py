@@ -1,0 +1,59 @@
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import click
+
+from fogd.cli import options
+from fogd.daemon.remote import ask
+
+
+@click.command()
+@click.option("--json", "as_json", is_flag=True, help="For programs.")
+@options.socket
+def command(as_json: bool, socket: Path | None) -> None:
+    """Show how the running daemon is doing."""
+    status = ask(socket, do="status")
+    if as_json:
+        click.echo(json.dumps(status, indent=2))
+        return
+    for label, text in _lines(status):
+        click.echo(f"{label:<10}{text}".replace("\n", "\n" + " " * 10))
+
+
+def _lines(status: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    protection = "protected" if status["protected"] else "NOT PROTECTED"
+    yield "patient", f"{status['patient']}: {protection}"
+    for name, node in status["nodes"].items():
+        state = f"{node['rate_hz']} Hz" if node["streaming"] else f"DOWN: {node['problem']}"
+        battery = "unknown" if node["battery_percent"] is None else f"{node['battery_percent']} %"
+        yield name, f"{state}; battery {battery} ({node['model']} {node['address']})"
+    yield "detector", _detector(status["detector"])
+    yield "cue", _cue(status["cue"])
+    sound, disk = status["sound"], status["disk"]
+    yield "sound", f"DOWN: {sound['problem']}" if sound["problem"] else sound["device"]
+    space = "" if disk["free_mb"] is None else f" ({disk['free_mb']} MB free)"
+    yield "disk", (f"PROBLEM: {disk['problem']}" if disk["problem"] else f"{disk['file']}") + space
+    refusal = status["settings"]["problem"]
+    yield "settings", f"REFUSED; running on the last good ones\n{refusal}" if refusal else "good"
+
+
+def _detector(detector: dict[str, Any]) -> str:
+    if not detector["nodes"]:
+        return f"{detector['kind']}: NO DATA"
+    state = "FREEZE" if detector["freeze"] else "walking" if detector["walking"] else "still"
+    cadence = f"; {detector['cadence_spm']:.0f} steps a minute" if detector["cadence_spm"] else ""
+    return (
+        f"{detector['kind']} on {', '.join(detector['nodes'])}: {state}; "
+        f"score {detector['score']:.2f}, threshold {detector['threshold']:.2f}{cadence}"
+    )
+
+
+def _cue(cue: dict[str, Any]) -> str:
+    if cue["playing"]:
+        return f"playing at {cue['tempo_bpm']:g} a minute"
+    if cue["muted_for_s"]:
+        minutes, seconds = divmod(round(cue["muted_for_s"]), 60)
+        return f"MUTED for another {minutes} min {seconds} s"
+    return "silent, ready" if cue["enabled"] else "OFF: `cue.enabled` is false"

@@ -1,0 +1,43 @@
+"""The daemon's end of the control socket."""
+
+import asyncio
+import json
+import socket
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from fogd.errors import FogdError
+
+Handler = Callable[[dict[str, Any]], dict[str, Any]]
+
+
+async def listen(path: Path, handler: Handler) -> asyncio.Server:
+    """For this user and group only. Raises OSError if another daemon answers there."""
+
+    async def serve(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+        with suppress(OSError):
+            async with asyncio.timeout(5):
+                writer.write(json.dumps(await _answer(reader, handler)).encode() + b"\n")
+                await writer.drain()
+        writer.close()
+
+    path.parent.mkdir(0o750, parents=True, exist_ok=True)
+    with socket.socket(socket.AF_UNIX) as probe:
+        probe.settimeout(1)
+        if probe.connect_ex(str(path)) == 0:
+            raise OSError("another fogd is listening there")
+    server = await asyncio.start_unix_server(serve, path, start_serving=False)
+    path.chmod(0o660)
+    await server.start_serving()
+    return server
+
+
+async def _answer(reader: asyncio.StreamReader, handler: Handler) -> dict[str, Any]:
+    try:
+        return handler(dict(json.loads(await reader.readline())))
+    except FogdError as error:
+        return {"error": str(error)}
+    except (ValueError, TypeError, KeyError, RecursionError):
+        return {"error": "the daemon did not understand the request"}

@@ -1,0 +1,122 @@
+"""The detector task: feeds the core just when a decision is due, and records what it sees."""
+
+import asyncio
+import copy
+import math
+from collections.abc import Callable
+from contextlib import suppress
+
+import numpy as np
+
+from fogd.config.positions import NODES, Node
+from fogd.core.engine import Engine
+from fogd.core.frames import Frames, join_frames
+from fogd.core.samples import Samples
+from fogd.daemon.settings_file import Setup
+from fogd.nodes.protocol import Xyz
+from fogd.sessions.recorder import Recorder
+
+# A node this late is not waited for. Ordinary Bluetooth delays reach 0.24 s.
+LATE_S = 0.4
+
+
+class _Inbox:
+    """A node's samples as plain lists: a numpy call for each packet would treble the CPU."""
+
+    def __init__(self) -> None:
+        self.times_s: list[float] = []
+        self.xyz_mg: list[Xyz] = []
+        self.newest_s = -math.inf
+
+    def take(self) -> Samples:
+        """Rounded as the session file rounds them, so that a replay decides the same."""
+        time_s = np.rint(np.array(self.times_s) * 1e6) / 1e6
+        samples = Samples(time_s, np.rint(np.array(self.xyz_mg)))
+        self.times_s, self.xyz_mg = [], []
+        return samples
+
+
+class Detecting:
+    def __init__(self, setup: Setup, recorder: Recorder, now_s: Callable[[], float]) -> None:
+        self._recorder = recorder
+        self._now_s = now_s
+        self._setup = setup
+        self._inboxes = {node: _Inbox() for node in NODES}
+        self._awaited: Node | None = None
+        self._due_s = 0.0
+        self._woken = asyncio.Event()
+        self.engine = self._new_engine(0.0)
+
+    def deliver(self, node: Node, times_s: list[float], xyz_mg: list[Xyz]) -> None:
+        inbox = self._inboxes[node]
+        if times_s[0] < inbox.newest_s + 1e-4:
+            return  # from a sensor that has just replaced another at this position
+        inbox.times_s += times_s
+        inbox.xyz_mg += xyz_mg
+        inbox.newest_s = times_s[-1]
+        if node == self._awaited and inbox.newest_s >= self._due_s:
+            self._woken.set()
+
+    async def next_frames(self) -> Frames:
+        """Wait for the next decisions. They come on time even when no node delivers."""
+        while not len(frames := self.decide()):
+            self._woken.clear()
+            with suppress(TimeoutError):
+                async with asyncio.timeout(self._deadline_s - self._now_s()):
+                    await self._woken.wait()
+        return frames
+
+    def decide(self) -> Frames:
+        """All decisions that can be made now."""
+        engine, parts = self.engine, []
+        while True:
+            parts.append(engine.decide())
+            node, due_s, now_s = engine.awaited, engine.next_s, self._now_s()
+            inbox = self._inboxes[node]
+            is_silent = now_s - inbox.newest_s > LATE_S + 0.1
+            self._awaited, self._due_s = node, due_s
+            self._deadline_s = due_s if is_silent else due_s + LATE_S
+            if inbox.times_s and inbox.newest_s >= due_s:
+                self._feed(node)
+            elif now_s >= self._deadline_s:
+                engine.write_off(due_s, [node])
+            else:
+                frames = join_frames(parts)
+                if len(frames):
+                    self._recorder.frames(frames)
+                return frames
+
+    def catch_up(self) -> None:
+        """Take in the samples that no decision has needed yet, such as a standby node's."""
+        for node in NODES:
+            self._feed(node)
+        for node, (start_s, end_s) in self.engine.take_late():
+            self._recorder.add("late", node, start_s, end_s)
+        self._woken.set()
+
+    def change(self, setup: Setup) -> None:
+        self.catch_up()
+        self._setup, settings = setup, setup.settings
+        self.engine.change(settings, settings.rates_hz, copy.deepcopy(setup.detector))
+        self._recorder.settings(self.engine.decided_s, settings)
+
+    def roll_over(self, setup: Setup) -> None:
+        """Start a new file, and a core that knows only what that file holds."""
+        self.catch_up()
+        start_s = self.engine.decided_s
+        lead_in = {node: self.engine.lead_in(node) for node in NODES}
+        self._recorder.roll_over(start_s, setup.settings, lead_in)
+        self._setup = setup
+        self.engine = self._new_engine(start_s)
+        for node, samples in lead_in.items():
+            self.engine.feed(node, samples)
+
+    def _new_engine(self, start_s: float) -> Engine:
+        settings, detector = self._setup.settings, copy.deepcopy(self._setup.detector)
+        return Engine(settings, settings.rates_hz, start_s, detector=detector)
+
+    def _feed(self, node: Node) -> None:
+        if self._inboxes[node].times_s:
+            samples = self._inboxes[node].take()
+            self.engine.feed(node, samples)
+            self._recorder.samples(node, samples)

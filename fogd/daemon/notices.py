@@ -1,0 +1,65 @@
+"""When to tell the patient something. Seldom, or they will take the earphones out."""
+
+import math
+from collections.abc import Collection
+
+from fogd.config.positions import Node
+from fogd.sound.shapes import Notice
+
+# A dropped link mends itself, and refills the window, in less than this.
+UNPROTECTED_AFTER_S = 8.0
+_NEVER_READY_S = 60.0
+_BETWEEN_ALARMS_S = 120.0
+_REMINDER_S = 900.0
+_MOST_ALARMS = 3  # then it is quiet: the nodes are probably charging
+_BATTERY_AGAIN_S = 3600.0
+_BETWEEN_NOTICES_S = 2.5
+
+
+class Notices:
+    def __init__(self) -> None:
+        self._told_ready = False  # what the patient believes
+        self._alarm_due_s = _NEVER_READY_S
+        self._alarms = 0
+        self._alarm_s = self._ready_s = self._notice_s = -math.inf
+        self._sound_came_back = False
+        self._battery_told_s: dict[Node, float] = {}
+
+    def sound_lost(self) -> None:
+        """The patient heard nothing meanwhile, and may wonder whether it works again."""
+        self._sound_came_back = self._told_ready
+
+    def due(
+        self, now_s: float, protected: bool, low_batteries: Collection[Node], audible: bool
+    ) -> Notice | None:
+        """Call this often. A notice that is not `audible` now waits until it is."""
+        if protected:
+            self._alarms = 0
+            self._alarm_due_s = max(now_s + UNPROTECTED_AFTER_S, self._alarm_s + _BETWEEN_ALARMS_S)
+        if not audible or now_s - self._notice_s < _BETWEEN_NOTICES_S:
+            return None
+        notice = self._protection(now_s, protected) or self._battery(now_s, low_batteries)
+        if notice:
+            self._notice_s = now_s
+        return notice
+
+    def _protection(self, now_s: float, protected: bool) -> Notice | None:
+        reassure = self._sound_came_back and now_s - self._ready_s >= _BETWEEN_ALARMS_S
+        self._sound_came_back = False
+        if protected and (reassure or not self._told_ready):
+            self._told_ready, self._ready_s = True, now_s
+            return "ready"
+        if not protected and now_s >= self._alarm_due_s and self._alarms < _MOST_ALARMS:
+            self._told_ready, self._alarm_s = False, now_s
+            self._alarm_due_s = now_s + _REMINDER_S
+            self._alarms += 1
+            return "unprotected"
+        return None
+
+    def _battery(self, now_s: float, low: Collection[Node]) -> Notice | None:
+        if all(
+            now_s - self._battery_told_s.get(node, -math.inf) < _BATTERY_AGAIN_S for node in low
+        ):
+            return None
+        self._battery_told_s |= dict.fromkeys(low, now_s)
+        return "battery_low"

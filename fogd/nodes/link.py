@@ -1,0 +1,150 @@
+"""Keeps one node connected and streaming, for ever."""
+
+import asyncio
+import math
+import random
+from contextlib import suppress
+
+from bleak import BleakClient
+from bleak.backends.device import BLEDevice
+
+from fogd.nodes.deadlines import BLUETOOTH_ERRORS, abandon, explain, within
+from fogd.nodes.protocol import Command, Read
+from fogd.nodes.radio import Radio
+from fogd.nodes.receiver import Receiver
+
+# Together with a scan and a disconnect, each of these fits into 10 s.
+SILENCE_S = 3.0
+_CONNECT_S = 4.0
+_DISCONNECT_S = 2.5
+_COMMAND_S = 3.0
+_GREATEST_BACKOFF_S = 2.0
+_SERVICES_S = 20.0  # a first discovery of services can be slow, but it is under way
+_BATTERY_EVERY_S = 300.0
+_FORGET_AFTER_FAILURES = 3
+
+
+class _LinkError(Exception):
+    """The node is there, but gives no usable data."""
+
+
+async def keep_streaming(radio: Radio, receiver: Receiver) -> None:
+    failures = 0
+    while True:
+        device = await radio.find(receiver.settings.address)
+        valid_before_s = receiver.valid_s
+        await _Connection(radio, receiver, device).run(failures + 1 >= _FORGET_AFTER_FAILURES)
+        failures = 0 if receiver.valid_s > valid_before_s else failures + 1
+        await asyncio.sleep(min(0.25 * failures, _GREATEST_BACKOFF_S) * random.uniform(0.5, 1))
+
+
+class _Connection:
+    """One attempt. A client is never reused."""
+
+    def __init__(self, radio: Radio, receiver: Receiver, device: BLEDevice) -> None:
+        self._radio = radio
+        self._receiver = receiver
+        self._woken = asyncio.Event()
+        self._client = BleakClient(device, lambda _: self._woken.set(), timeout=_SERVICES_S + 5)
+
+    async def run(self, forget_on_error: bool) -> None:
+        receiver, forget = self._receiver, False
+        receiver.begin(self._woken.set)
+        try:
+            await self._connect()
+            await self._subscribe()
+            await self._stream()
+        except _LinkError as error:
+            receiver.problem = str(error)
+        except BLUETOOTH_ERRORS as error:
+            receiver.problem = explain(error)
+            self._radio.link_fails()
+            forget = forget_on_error
+        except asyncio.CancelledError:
+            # A sensor left streaming drains its battery.
+            with suppress(*BLUETOOTH_ERRORS):
+                for command in receiver.sensor.stop() if self._client.is_connected else ():
+                    await within(0.5, self._send(command))
+            raise
+        finally:
+            # Even if the link has dropped: otherwise the client's bus connection leaks, and
+            # BlueZ sends every later notification once more.
+            with suppress(*BLUETOOTH_ERRORS):
+                await within(_DISCONNECT_S, self._client.disconnect())
+        if forget:
+            # Clears a device that BlueZ believes to be connecting for ever.
+            with suppress(*BLUETOOTH_ERRORS):
+                await within(_COMMAND_S, self._client.unpair())
+
+    async def _connect(self) -> None:
+        task = None
+        try:
+            async with self._radio.turn:
+                task = asyncio.create_task(self._client.connect())
+                await asyncio.wait([task], timeout=_CONNECT_S)
+            if self._client.is_connected:
+                await asyncio.wait([task], timeout=_SERVICES_S)
+            if not task.done():
+                raise TimeoutError
+            task.result()
+        finally:
+            if task:
+                await abandon(task)
+
+    async def _subscribe(self) -> None:
+        sensor, receive = self._receiver.sensor, self._receiver.receive
+        if not self._client.services.get_characteristic(sensor.notifies):
+            raise _LinkError(
+                f"it does not answer as a {self._receiver.settings.model}: check `model`, "
+                f"or {sensor.missing_service_hint}"
+            )
+        await within(
+            _COMMAND_S,
+            self._client.start_notify(sensor.notifies, lambda _, data: receive(bytes(data))),
+        )
+
+    async def _stream(self) -> None:
+        """Judge the node by its data: after bluetoothd is killed, `is_connected` stays true."""
+        receiver = self._receiver
+        started_s, battery_due_s = receiver.now_s(), -math.inf
+        while self._client.is_connected:
+            self._woken.clear()
+            while receiver.commands:
+                await within(_COMMAND_S, self._send(receiver.commands[0]))
+                receiver.commands.popleft()
+                started_s = receiver.now_s()
+            if receiver.refusal:
+                raise _LinkError(receiver.refusal)
+            now_s = receiver.now_s()
+            left_s = max(started_s, receiver.valid_s) + SILENCE_S - now_s
+            if left_s <= 0:
+                stuck = now_s - receiver.notified_s < 1
+                raise _LinkError("it reads zeros or one value" if stuck else "it went silent")
+            if receiver.valid_s > started_s:
+                self._radio.link_works()
+                receiver.problem = "no data"
+                if now_s >= battery_due_s:
+                    battery_due_s = now_s + _BATTERY_EVERY_S
+                    # A battery that cannot be read is no reason to drop good data.
+                    with suppress(*BLUETOOTH_ERRORS):
+                        for command in receiver.sensor.ask_battery():
+                            await within(1.0, self._send(command))
+            else:
+                left_s = min(left_s, 0.25)
+            with suppress(TimeoutError):
+                async with asyncio.timeout(left_s):
+                    await self._woken.wait()
+        raise _LinkError("the link dropped")
+
+    async def _send(self, command: Command) -> None:
+        if isinstance(command, Read):
+            data = await self._client.read_gatt_char(command.uuid)
+            self._receiver.handle(command.decode(bytes(data)))
+            return
+        response = command.response
+        if response is None:
+            characteristic = self._client.services.get_characteristic(command.uuid)
+            response = bool(characteristic and "write" in characteristic.properties)
+        await self._client.write_gatt_char(command.uuid, command.data, response=response)
+        if command.pause_s:
+            await asyncio.sleep(command.pause_s)

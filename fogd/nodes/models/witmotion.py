@@ -1,0 +1,87 @@
+"""WitMotion WT901BLECL and WT9011DCL."""
+
+import struct
+from collections.abc import Sequence
+from typing import ClassVar
+
+from fogd.nodes.protocol import Battery, Command, Event, Refusal, Write, packet
+
+# These UUIDs really do end in 9a34fb, not the standard 9b34fb.
+_COMMANDS = "0000ffe9-0000-1000-8000-00805f9a34fb"
+_RATE, _READ, _VOLTAGE, _UNLOCK, _CONTENT = 0x03, 0x27, 0x64, 0x69, 0x96
+_RATE_CODES = {50: 0x08, 100: 0x09, 200: 0x0B}
+_MOTION, _REGISTERS = b"\x55\x61", b"\x55\x71"
+_FRAME_BYTES = 20
+_PERCENT_FROM_CENTIVOLTS = (
+    (396, 100),
+    (393, 90),
+    (387, 75),
+    (382, 60),
+    (379, 50),
+    (377, 40),
+    (373, 30),
+    (370, 20),
+    (368, 15),
+    (350, 10),
+    (340, 5),
+    (0, 0),
+)
+
+
+def _command(register: int, value: int) -> Write:
+    return Write(_COMMANDS, struct.pack("<2sBH", b"\xff\xaa", register, value), None, pause_s=0.1)
+
+
+class WitMotion:
+    service: ClassVar[str] = "0000ffe5-0000-1000-8000-00805f9a34fb"
+    notifies: ClassVar[str] = "0000ffe4-0000-1000-8000-00805f9a34fb"
+    name_prefixes: ClassVar[tuple[str, ...]] = ("wt9",)
+    wrap_s: ClassVar[float | None] = None
+    missing_service_hint: ClassVar[str] = "only the BLE 5.0 models are supported"
+
+    def __init__(self, rate_hz: int) -> None:
+        self._rate_code = _RATE_CODES[rate_hz]
+        self._partial = b""
+
+    def start(self) -> Sequence[Command]:
+        # Nothing is saved to flash: the settings apply without it.
+        unlock = _command(_UNLOCK, 0xB588)
+        return [
+            unlock,
+            _command(_CONTENT, 0),
+            unlock,
+            _command(_RATE, self._rate_code),
+            _command(_READ, _RATE),
+        ]
+
+    def stop(self) -> Sequence[Command]:
+        return []
+
+    def ask_battery(self) -> Sequence[Command]:
+        return [_command(_READ, _VOLTAGE)]
+
+    def decode(self, data: bytes) -> Sequence[Event]:
+        data = self._partial + data
+        events: list[Event] = []
+        triples = []
+        at = 0
+        while at + _FRAME_BYTES <= len(data):
+            header = data[at : at + 2]
+            if header == _MOTION:
+                triples.append(struct.unpack_from("<3h", data, at + 2))
+            elif header == _REGISTERS:
+                events += self._register(*struct.unpack_from("<2H", data, at + 2))
+            else:
+                # A header can occur inside a frame, so search only once alignment is lost.
+                at += 1
+                continue
+            at += _FRAME_BYTES
+        self._partial = data[at:]
+        return packet(triples, 1000 / 2048) + events
+
+    def _register(self, register: int, value: int) -> list[Event]:
+        if register == _RATE and value != self._rate_code:
+            return [Refusal("it did not accept the sampling rate")]
+        if register == _VOLTAGE and value:
+            return [Battery(next(pct for least, pct in _PERCENT_FROM_CENTIVOLTS if value >= least))]
+        return []

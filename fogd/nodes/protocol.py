@@ -1,0 +1,92 @@
+"""What a sensor model provides: bytes to send, and the meaning of bytes received. No I/O."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import ClassVar, Protocol
+
+Xyz = tuple[float, float, float]
+
+# Twice the range of any supported sensor.
+_GREATEST_MG = 32_000
+
+
+@dataclass(frozen=True, slots=True)
+class Write:
+    uuid: str
+    data: bytes
+    response: bool | None  # None: whichever the characteristic offers
+    pause_s: float = 0.0  # before the next command
+
+
+@dataclass(frozen=True, slots=True)
+class Read:
+    uuid: str
+    decode: Callable[[bytes], Sequence["Event"]]
+
+
+Command = Write | Read
+
+
+@dataclass(slots=True)
+class Packet:
+    xyz_mg: list[Xyz]  # oldest first
+    stamp_s: float | None = None  # of the first sample, on the sensor's clock
+
+
+@dataclass(frozen=True, slots=True)
+class Battery:
+    percent: int
+
+
+@dataclass(frozen=True, slots=True)
+class Answer:
+    """Commands that could not be chosen before this reply."""
+
+    commands: Sequence[Command]
+
+
+@dataclass(frozen=True, slots=True)
+class Refusal:
+    """The sensor will not stream on this connection."""
+
+    reason: str
+
+
+Event = Packet | Battery | Answer | Refusal
+
+
+class Sensor(Protocol):
+    """One connection to one sensor."""
+
+    service: ClassVar[str]
+    notifies: ClassVar[str]
+    name_prefixes: ClassVar[tuple[str, ...]]  # as advertised, in lower case
+    wrap_s: ClassVar[float | None]  # when its timestamps start again from zero
+    missing_service_hint: ClassVar[str]
+
+    def __init__(self, rate_hz: int) -> None: ...
+
+    def start(self) -> Sequence[Command]:
+        """Sent once notifications are on. The sensor may be streaming already."""
+
+    def stop(self) -> Sequence[Command]: ...
+
+    def ask_battery(self) -> Sequence[Command]: ...
+
+    def decode(self, data: bytes) -> Sequence[Event]:
+        """Never raises, whatever the bytes."""
+
+
+def packet(
+    triples: Iterable[Sequence[float]], mg_per_unit: float, stamp_s: float | None = None
+) -> list[Event]:
+    """A packet, or nothing if any value is not one that a sensor can measure."""
+    xyz_mg = [(x * mg_per_unit, y * mg_per_unit, z * mg_per_unit) for x, y, z in triples]
+    for x, y, z in xyz_mg:
+        if not x * x + y * y + z * z < _GREATEST_MG**2:  # false for NaN too
+            return []
+    return [Packet(xyz_mg, stamp_s)] if xyz_mg else []
+
+
+def battery(percent: int) -> list[Event]:
+    return [Battery(percent)] if percent <= 100 else []

@@ -1,0 +1,124 @@
+"""The one scanner that all links share, and the remedies for a failing adapter."""
+
+import asyncio
+import time
+from contextlib import suppress
+from dataclasses import dataclass
+
+import structlog
+from bleak.backends.device import BLEDevice
+
+from fogd.nodes.adapter import set_powered
+from fogd.nodes.deadlines import BLUETOOTH_ERRORS, explain, within
+from fogd.nodes.scanning import connected, scan
+
+log = structlog.get_logger()
+
+# Scans are short because one that bluetoothd has forgotten looks just like an empty room.
+_SCAN_S = 2.0
+_RETRY_S = 1.0
+# Once a node has been away this long, rest between scans to spare battery and air time.
+_EAGER_S = 30.0
+_REST_S = 3.0
+
+
+@dataclass(frozen=True)
+class Patience:
+    """How long all nodes must be down, on an adapter that seems faulty, before each remedy."""
+
+    power_cycle_s: float = 60.0
+    power_cycle_again_s: float = 600.0
+    give_up_s: float = 900.0
+
+
+class Radio:
+    def __init__(self, adapter: str | None, patience: Patience | None = None) -> None:
+        self.adapter = adapter
+        self.problem: str | None = None
+        self.hopeless = False  # nothing is left to try but a new process
+        # Overlapping scans and connects fail on real controllers.
+        self.turn = asyncio.Lock()
+        self._patience = patience or Patience()
+        self._wanted: dict[str, asyncio.Future[BLEDevice]] = {}
+        self._asked = asyncio.Event()
+        self._working_s = self._asked_s = time.monotonic()
+        self._cycled_s = -self._patience.power_cycle_again_s + self._working_s
+        self._links_fail = False
+
+    async def find(self, address: str) -> BLEDevice:
+        """Wait until the device appears. The result is good for one attempt."""
+        found = self._wanted[address] = asyncio.Future[BLEDevice]()
+        self._asked_s = time.monotonic()
+        self._asked.set()
+        try:
+            return await found
+        finally:
+            if self._wanted.get(address) is found:
+                del self._wanted[address]
+
+    def link_works(self) -> None:
+        self._working_s, self._links_fail, self.hopeless = time.monotonic(), False, False
+
+    def link_fails(self) -> None:
+        self._links_fail = True
+
+    async def run(self) -> None:
+        while True:
+            if not self._wanted:
+                await self._asked.wait()
+            self._asked.clear()
+            rest_s = await self._look()
+            # Also lets the links that were just served queue for their turn.
+            await asyncio.sleep(0.05)
+            if rest_s:
+                with suppress(TimeoutError):
+                    await asyncio.wait_for(self._asked.wait(), rest_s)
+
+    async def _look(self) -> float:
+        """One scan. Returns how long to rest before the next."""
+        try:
+            async with self.turn:
+                if not self._wanted:
+                    return 0.0
+                heard = await scan(self.adapter, _SCAN_S, enough=self._wanted.__contains__)
+                # Ask last: once bluetoothd has been killed, bleak still lists its links.
+                if not heard.keys() & self._wanted.keys():
+                    heard |= await connected(self.adapter)
+        except BLUETOOTH_ERRORS as error:
+            self._report(explain(error))
+            await self._switch(True)
+            await self._escalate(failing=True)
+            return _RETRY_S
+        self._report(None)
+        for address in heard.keys() & self._wanted.keys():
+            if not self._wanted[address].done():
+                self._wanted[address].set_result(heard[address].device)
+        if heard and not self._links_fail:
+            self.link_works()
+        await self._escalate(failing=bool(heard) and self._links_fail)
+        return _REST_S if time.monotonic() - self._asked_s > _EAGER_S else 0.0
+
+    async def _escalate(self, failing: bool) -> None:
+        """A scan that hears nothing at all may be stuck, but is no proof of a fault."""
+        now_s, patience = time.monotonic(), self._patience
+        down_s = now_s - self._working_s
+        self.hopeless = failing and down_s > patience.give_up_s
+        if down_s > patience.power_cycle_s and (
+            now_s - self._cycled_s > patience.power_cycle_again_s
+        ):
+            log.warning("no node works; switching the Bluetooth adapter off and on")
+            self._cycled_s = now_s
+            async with self.turn:
+                try:
+                    await self._switch(False)
+                finally:
+                    await self._switch(True)
+
+    async def _switch(self, powered: bool) -> None:
+        with suppress(*BLUETOOTH_ERRORS):
+            await within(3.0, set_powered(self.adapter, powered))
+
+    def _report(self, problem: str | None) -> None:
+        if problem and problem != self.problem:
+            log.warning("cannot scan", reason=problem)
+        self.problem = problem

@@ -1,0 +1,234 @@
+"""Simulated sensors: each model's side of its protocol, with no transport.
+
+They are written from the vendors' descriptions apart from the decoders, and share no code with
+them. None was compared with a physical sensor.
+"""
+
+import struct
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import ClassVar
+
+import numpy as np
+
+from fogd.config.nodes import Model
+from fogd.core.samples import MS2_PER_G, Floats
+
+Signal = Callable[[Floats], Floats]  # (n,) times in s to (n, 3) accelerations in mg
+
+
+class SimulatedSensor(ABC):
+    name: ClassVar[str]
+    notifies: ClassVar[str]
+    services: ClassVar[dict[str, dict[str, list[str]]]]  # characteristics and their flags
+
+    def __init__(self, signal: Signal, rate_error: float = 0.0) -> None:
+        self.signal = signal
+        self.battery_percent = 90
+        self.clock_offset_s = 100.0  # of its own timestamps from the signal's time
+        self.rate_hz = 0  # nominal; 0 while it is not streaming
+        self._speed = 1 + rate_error
+        self._next_s: float | None = None
+
+    def due_s(self, now_s: float) -> float:
+        """When its next notification is complete. It must be streaming."""
+        if self._next_s is None:
+            self._next_s = now_s
+        return self._next_s + (self._per_packet() - 1) / (self.rate_hz * self._speed)
+
+    def next_packet(self) -> list[bytes]:
+        first_s, count = self._next_s or 0.0, self._per_packet()
+        period_s = 1 / (self.rate_hz * self._speed)
+        self._next_s = first_s + count * period_s
+        xyz_mg = self.signal(first_s + np.arange(count) * period_s)
+        return self._encode(first_s + self.clock_offset_s, xyz_mg)
+
+    def link_dropped(self) -> None:
+        self._next_s = None
+
+    def read(self, uuid: str) -> bytes:
+        return b""
+
+    def _stream_at(self, rate_hz: int) -> None:
+        self.rate_hz, self._next_s = rate_hz, None
+
+    @abstractmethod
+    def write(self, uuid: str, data: bytes) -> list[bytes]:
+        """Returns the notifications that answer it."""
+
+    @abstractmethod
+    def _per_packet(self) -> int: ...
+
+    @abstractmethod
+    def _encode(self, stamp_s: float, xyz_mg: Floats) -> list[bytes]: ...
+
+
+def _floats_ms2(xyz_mg: Floats) -> bytes:
+    return (xyz_mg * MS2_PER_G / 1000).astype("<f4").tobytes()
+
+
+def _counts(xyz_mg: Floats, range_g: int) -> Floats:
+    counts: Floats = np.clip(np.rint(xyz_mg * 32.768 / range_g), -32768, 32767)
+    return counts
+
+
+class Movesense(SimulatedSensor):
+    name = "Movesense 000000000000"
+    notifies = "34800002-7185-4d5d-b431-630e7050e8f0"
+    services: ClassVar = {
+        "34802252-7185-4d5d-b431-630e7050e8f0": {
+            "34800001-7185-4d5d-b431-630e7050e8f0": ["write"],
+            notifies: ["notify"],
+        }
+    }
+    _ref = 0
+
+    def write(self, uuid: str, data: bytes) -> list[bytes]:
+        opcode, ref, path = data[0], data[1], data[2:].rstrip(b"\0").decode()
+        status, value = 200, b""
+        if opcode == 1 and path.startswith("/Meas/Acc/"):
+            self._ref = ref
+            self._stream_at(int(path.rpartition("/")[2]))
+        elif opcode == 2 and ref == self._ref:
+            self._stream_at(0)
+        elif opcode == 4 and path == "/System/Energy/Level":
+            value = bytes([self.battery_percent])
+        else:
+            status = 404
+        return [struct.pack("<BBH", 1, ref, status) + value]
+
+    def link_dropped(self) -> None:
+        self._stream_at(0)
+
+    def _per_packet(self) -> int:
+        return self.rate_hz // 13
+
+    def _encode(self, stamp_s: float, xyz_mg: Floats) -> list[bytes]:
+        payload = struct.pack("<I", int(stamp_s * 1e3) % 2**32) + _floats_ms2(xyz_mg)
+        parts = [(2, payload[:150]), (3, payload[150:])]
+        return [bytes([kind, self._ref]) + part for kind, part in parts if part]
+
+
+class WitMotion(SimulatedSensor):
+    name = "WT901BLE67"
+    notifies = "0000ffe4-0000-1000-8000-00805f9a34fb"
+    services: ClassVar = {
+        "0000ffe5-0000-1000-8000-00805f9a34fb": {
+            "0000ffe9-0000-1000-8000-00805f9a34fb": ["write-without-response"],
+            notifies: ["notify"],
+        }
+    }
+    _RATES_HZ: ClassVar = {6: 10, 8: 50, 9: 100, 11: 200}
+    _unlocked = False
+
+    def __init__(self, signal: Signal, rate_error: float = 0.0) -> None:
+        super().__init__(signal, rate_error)
+        self._stream_at(10)
+
+    def write(self, uuid: str, data: bytes) -> list[bytes]:
+        _, register, value = struct.unpack("<HBH", data)
+        unlocked, self._unlocked = self._unlocked, (register, value) == (0x69, 0xB588)
+        if register == 0x03 and unlocked:
+            self._stream_at(self._RATES_HZ[value])
+        if register != 0x27:
+            return []
+        rate_code = next(code for code, rate in self._RATES_HZ.items() if rate == self.rate_hz)
+        centivolts = int(np.interp(self.battery_percent, (5, 15, 50, 90), (340, 368, 379, 393)))
+        return [struct.pack("<BBHH14x", 0x55, 0x71, value, centivolts if value > 3 else rate_code)]
+
+    def _per_packet(self) -> int:
+        return max(self.rate_hz // 25, 1)
+
+    def _encode(self, stamp_s: float, xyz_mg: Floats) -> list[bytes]:
+        rows = _counts(xyz_mg, 16).astype("<i2")
+        return [b"".join(b"\x55\x61" + row.tobytes() + bytes(12) for row in rows)]
+
+
+class MetaMotion(SimulatedSensor):
+    """With a BMI160, unless `chip` is set to 4 for a BMI270."""
+
+    name = "MetaWear"
+    notifies = "326a9006-85cb-9195-d9dd-464cfbbae75a"
+    services: ClassVar = {
+        "326a9000-85cb-9195-d9dd-464cfbbae75a": {
+            "326a9001-85cb-9195-d9dd-464cfbbae75a": ["write-without-response"],
+            notifies: ["notify"],
+        }
+    }
+    chip = 1
+
+    def __init__(self, signal: Signal, rate_error: float = 0.0) -> None:
+        super().__init__(signal, rate_error)
+        self._registers: dict[int, bytes] = {}
+
+    def write(self, uuid: str, data: bytes) -> list[bytes]:
+        if data == b"\x03\x80":
+            return [data + bytes([self.chip, 1])]
+        if data == b"\x11\x8c":
+            return [data + struct.pack("<BH", self.battery_percent, 4000)]
+        registers = self._registers
+        registers[data[1]] = data[2:]
+        on = all(registers.get(number, b"\0")[0] for number in (1, 2, 3, self._packed_register))
+        self._stream_at(round(100 * 2.0 ** ((registers[3][0] & 15) - 8)) if on else 0)
+        return []
+
+    @property
+    def _packed_register(self) -> int:
+        return 0x1C if self.chip == 1 else 0x05
+
+    def _per_packet(self) -> int:
+        return 3
+
+    def _encode(self, stamp_s: float, xyz_mg: Floats) -> list[bytes]:
+        codes = (0x03, 0x05, 0x08, 0x0C) if self.chip == 1 else (0, 1, 2, 3)
+        range_g = 2 << codes.index(self._registers[3][1])
+        return [
+            bytes([3, self._packed_register]) + _counts(xyz_mg, range_g).astype("<i2").tobytes()
+        ]
+
+
+class MovellaDot(SimulatedSensor):
+    name = "Movella DOT"
+    notifies = "15172003-4947-11e9-8646-d663bd873d93"
+    services: ClassVar = {
+        "15171000-4947-11e9-8646-d663bd873d93": {
+            "15171002-4947-11e9-8646-d663bd873d93": ["read", "write"]
+        },
+        "15172000-4947-11e9-8646-d663bd873d93": {
+            "15172001-4947-11e9-8646-d663bd873d93": ["read", "write"],
+            notifies: ["notify"],
+        },
+        "15173000-4947-11e9-8646-d663bd873d93": {
+            "15173001-4947-11e9-8646-d663bd873d93": ["read", "notify"]
+        },
+    }
+    output_rate_hz = 60
+
+    def write(self, uuid: str, data: bytes) -> list[bytes]:
+        if uuid.startswith("15172001"):
+            self._stream_at(self.output_rate_hz if data == b"\x01\x01\x15" else 0)
+        elif data[0] & 0x10 and not self.rate_hz:
+            (self.output_rate_hz,) = struct.unpack_from("<H", data, 24)
+        return []
+
+    def read(self, uuid: str) -> bytes:
+        if uuid.startswith("15173001"):
+            return bytes([self.battery_percent, 0])
+        return struct.pack("<24xH6x", self.output_rate_hz)
+
+    def link_dropped(self) -> None:
+        self._stream_at(0)
+
+    def _per_packet(self) -> int:
+        return 1
+
+    def _encode(self, stamp_s: float, xyz_mg: Floats) -> list[bytes]:
+        return [struct.pack("<I", int(stamp_s * 1e6) % 2**32) + _floats_ms2(xyz_mg) + bytes(24)]
+
+
+SIMULATORS: dict[Model, type[SimulatedSensor]] = {
+    "movesense": Movesense,
+    "witmotion": WitMotion,
+    "metamotion": MetaMotion,
+    "movella_dot": MovellaDot,
+}

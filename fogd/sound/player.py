@@ -1,0 +1,157 @@
+"""The child process that owns the sound device. PortAudio can hang or abort; this can be killed.
+
+It reads orders from standard input and writes reports to standard output, a JSON object a line.
+"""
+
+import json
+import os
+import select
+import signal
+import sys
+import time
+from collections import deque
+from collections.abc import Callable
+from typing import Any, NoReturn
+
+from fogd.sound import shapes
+from fogd.sound.devices import choose_device
+from fogd.sound.metronome import SAMPLE_BYTES, Metronome, Voice
+
+HEARTBEAT_S = 0.5
+# A cue that the daemon has not renewed for this long ends: the daemon has hung.
+LEASE_S = 4.0
+_PREFERRED_RATE_HZ = 48_000
+_BLOCK_S = 0.01
+_LATENCY_S = 0.04  # a Pi needs about 30 ms to play without gaps
+
+
+class Player:
+    """`fill` runs on PortAudio's thread, and alone touches the metronome."""
+
+    def __init__(self, rate_hz: int) -> None:
+        self.callbacks = 0
+        self.reports: deque[dict[str, object]] = deque()
+        self.orders: deque[Callable[[], None]] = deque()
+        self._rate_hz = rate_hz
+        self._metronome = Metronome(rate_hz)
+        self._cue_number = -1
+        self._lease_end_s = 0.0
+        self._noise = b""
+        self._noise_at = 0
+
+    def fill(self, out: Any, count: int, *_: object) -> None:
+        self.callbacks += 1
+        while self.orders:
+            self.orders[0]()
+            self.orders.popleft()
+        metronome, size = self._metronome, count * SAMPLE_BYTES
+        if not metronome.silent:
+            if metronome.bar and time.monotonic() > self._lease_end_s:
+                self._stop()
+            out[:] = metronome.render(count)
+        elif noise := self._noise:
+            self._noise_at = (self._noise_at + size) % (len(noise) - size)
+            out[:] = noise[self._noise_at : self._noise_at + size]
+        else:
+            out[:] = bytes(size)
+
+    def obey(self, order: dict[str, Any]) -> None:
+        match order["do"]:
+            case "configure":
+                volume, rate_hz = order["volume"], self._rate_hz
+                self._voice = Voice.build(
+                    order["sound"], order["vary"], order["tone_hz"], volume, rate_hz
+                )
+                self._notices = {n: shapes.notice(n, volume, rate_hz) for n in shapes.NOTICES}
+                self._noise = shapes.faint_noise(rate_hz) if order["keep_awake"] else b""
+                self.orders.append(self._revoice)
+            case "start":
+                self._lease_end_s = time.monotonic() + LEASE_S
+                self.orders.append(lambda: self._start(order["cue"], order["tempo_bpm"]))
+            case "renew":
+                self._lease_end_s = time.monotonic() + LEASE_S
+            case "stop":
+                self.orders.append(self._stop)
+            case "notice":
+                self.orders.append(lambda: self._metronome.play(self._notices[order["name"]]))
+
+    def _start(self, cue_number: int, tempo_bpm: float) -> None:
+        self._stop()
+        self._cue_number = cue_number
+        sound, bar = self._voice.bar(cue_number)
+        self._metronome.start(tempo_bpm, bar)
+        self._tell("started", sound=sound)
+
+    def _stop(self) -> None:
+        if self._metronome.bar:
+            self._metronome.stop()
+            self._tell("ended", beats=self._metronome.beats)
+
+    def _revoice(self) -> None:
+        """A lower volume must not wait for the cue to end."""
+        if self._metronome.bar:
+            self._metronome.bar = self._voice.bar(self._cue_number)[1]
+
+    def _tell(self, what: str, **details: object) -> None:
+        self.reports.append(
+            {"is": what, "cue": self._cue_number, "monotonic_s": time.monotonic(), **details}
+        )
+
+
+def _report(report: dict[str, object]) -> None:
+    os.write(1, json.dumps(report).encode() + b"\n")
+
+
+def _serve(device_name: str | None, first_order: dict[str, Any]) -> None:
+    import sounddevice  # fixes the list of devices, and raises OSError without PortAudio
+
+    device = choose_device(sounddevice.query_devices(), sounddevice.default.device[1], device_name)
+    rate_hz = _PREFERRED_RATE_HZ
+    try:
+        sounddevice.check_output_settings(device["index"], 1, "int16", samplerate=rate_hz)
+    except sounddevice.PortAudioError:
+        rate_hz = round(device["default_samplerate"])
+    player = Player(rate_hz)
+    player.obey(first_order)
+    stream = sounddevice.RawOutputStream(
+        rate_hz, round(_BLOCK_S * rate_hz), device["index"], 1, "int16", _LATENCY_S,
+        callback=player.fill,
+    )  # fmt: skip
+    stream.start()
+
+    unread, callbacks, heartbeat_s = b"", 0, 0.0
+    while True:
+        wait_s = _BLOCK_S if player.orders or player.reports else HEARTBEAT_S
+        if select.select([0], [], [], wait_s)[0]:
+            if not (data := os.read(0, 65536)):
+                _leave(0)
+            *lines, unread = (unread + data).split(b"\n")
+            for line in lines:
+                player.obey(json.loads(line))
+        # The stream calls itself active even when its server is frozen: count callbacks.
+        if player.callbacks != callbacks and time.monotonic() >= heartbeat_s:
+            callbacks, heartbeat_s = player.callbacks, time.monotonic() + HEARTBEAT_S / 2
+            _report({"is": "alive", "device": device["name"]})
+        while player.reports:
+            _report(player.reports.popleft())
+
+
+def _leave(status: int) -> NoReturn:
+    os._exit(status)  # closing the stream, as a normal exit would, can hang
+
+
+def main() -> None:
+    # Ctrl-C and systemd signal the whole group; the daemon ends this by closing the pipe.
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, signal.SIG_IGN)
+    first_order = json.loads(sys.argv[1])
+    try:
+        _serve(first_order["device"], first_order)
+    except Exception as error:
+        _report({"is": "failed", "reason": str(error) or type(error).__name__})
+    finally:
+        _leave(1)
+
+
+if __name__ == "__main__":
+    main()

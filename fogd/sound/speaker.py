@@ -1,0 +1,100 @@
+"""The daemon's end of the player: starts it, watches it, and replaces it."""
+
+import asyncio
+import json
+import sys
+from asyncio.subprocess import DEVNULL, PIPE, Process
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+from fogd.config.cue import CueSettings
+from fogd.sound.devices import lasting_name
+
+_START_S = 6.0
+_SILENCE_S = 1.5  # three heartbeats
+_RETRY_S = (0.2, 1.0, 3.0)
+_PLAYERS_SETTINGS = {"sound", "vary", "tone_hz", "volume", "keep_awake"}
+
+
+class Speaker:
+    """`on_report` gets each cue's `started` and `ended`, and the device's `found` and `lost`."""
+
+    def __init__(self, settings: CueSettings, on_report: Callable[[dict[str, Any]], None]) -> None:
+        self.problem: str | None = "starting"
+        self.device: str | None = None  # once a default has played, no other will do
+        self._settings = settings
+        self._on_report = on_report
+        self._process: Process | None = None
+
+    def configure(self, settings: CueSettings) -> None:
+        old, old_order, self._settings = self._settings, self._configuration(), settings
+        if settings.device != old.device:
+            self.device = None
+            self._kill()
+        elif self._configuration() != old_order:
+            self.order(**self._configuration())
+
+    def order(self, **order: object) -> None:
+        """Never blocks. An order to a failing player is lost with it."""
+        if self._process and self._process.stdin and not self._process.stdin.is_closing():
+            self._process.stdin.write(json.dumps(order).encode() + b"\n")
+
+    async def run(self) -> None:
+        failures = 0
+        while True:
+            problem = await self._run_player()
+            failures = failures + 1 if self.problem else 0
+            if problem != self.problem:
+                self.problem = problem
+                self._on_report({"is": "lost"})
+            await asyncio.sleep(_RETRY_S[min(failures // 2, len(_RETRY_S) - 1)])
+
+    async def _run_player(self) -> str:
+        """Returns why it ended."""
+        first_order = self._configuration() | {"device": self._settings.device or self.device}
+        try:
+            # ALSA floods standard error when a device is unplugged.
+            self._process = process = await asyncio.create_subprocess_exec(
+                *(sys.executable, "-P", "-m", "fogd.sound.player", json.dumps(first_order)),
+                stdin=PIPE,
+                stdout=PIPE,
+                stderr=DEVNULL,
+            )
+        except OSError as error:
+            return f"cannot start the player: {error}"
+        try:
+            return await self._listen(process)
+        except TimeoutError:
+            return "the sound device stopped answering"
+        finally:
+            self._kill()
+            self._process = None
+            with suppress(TimeoutError):
+                await asyncio.wait_for(process.communicate(), 1.0)
+
+    async def _listen(self, process: Process) -> str:
+        assert process.stdout
+        loop = asyncio.get_running_loop()
+        async with asyncio.timeout(_START_S) as deadline:
+            async for line in process.stdout:
+                deadline.reschedule(loop.time() + _SILENCE_S)
+                if not line.startswith(b"{"):
+                    continue  # a sound library's chatter
+                report = json.loads(line)
+                if report["is"] == "failed":
+                    return str(report["reason"])
+                if report["is"] != "alive":
+                    self._on_report(report)
+                elif self.problem:
+                    self.problem, self.device = None, lasting_name(report["device"])
+                    self._on_report({"is": "found"})
+        return "the player ended: the sound device is missing or has changed"
+
+    def _configuration(self) -> dict[str, Any]:
+        return {"do": "configure", **self._settings.model_dump(include=_PLAYERS_SETTINGS)}
+
+    def _kill(self) -> None:
+        if self._process and self._process.returncode is None:
+            with suppress(ProcessLookupError):
+                self._process.kill()
