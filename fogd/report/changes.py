@@ -1,0 +1,58 @@
+"""Changes of the settings that bear on the figures, within and between sessions."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from fogd.config.settings import Settings
+from fogd.report.days import Day
+from fogd.report.log import Log
+from fogd.report.words import time_of_day
+
+_SECTIONS = {"walking_style", "detector", "cue", "nodes"}
+
+
+@dataclass(frozen=True, slots=True)
+class Change:
+    number: int
+    day: int  # the index of its row
+    time_s: float  # in the row's time
+    when: str
+    keys: Sequence[tuple[str, str, str]]  # (key, before, after)
+
+    @property
+    def detection(self) -> bool:
+        return any(key.startswith(("detector.", "walking_style")) for key, *_ in self.keys)
+
+
+def find_changes(logs: Sequence[Log], days: Sequence[Day]) -> list[Change]:
+    changes: list[Change] = []
+    before: dict[str, str] | None = None
+    for log in (log for log in logs if not log.replayed):
+        for own in log.settings:
+            now = flat_settings(own.settings)
+            old, before = now if before is None else before, now
+            pairs = ((key, old.get(key, "default"), now.get(key, "default")) for key in now | old)
+            if not (keys := [pair for pair in pairs if pair[1] != pair[2]]):
+                continue
+            for index, day in enumerate(days):
+                for part in day.parts:
+                    if part.log is log and part.holds(own.time_s):
+                        time_s = max(own.time_s, part.start_s) + part.shift_s
+                        when = f"{day.title}, {time_of_day(time_s, day.date is not None)}"
+                        changes.append(Change(len(changes) + 1, index, time_s, when, keys))
+    return changes
+
+
+def flat_settings(settings: Settings) -> dict[str, str]:
+    return dict(_flatten(settings.model_dump(mode="json", include=_SECTIONS), ""))
+
+
+def _flatten(section: dict[str, Any], above: str) -> Iterator[tuple[str, str]]:
+    for key, value in section.items():
+        if isinstance(value, dict):
+            yield from _flatten(value, f"{above}{key}.")
+        elif isinstance(value, bool):
+            yield above + key, str(value).lower()
+        elif value is not None:
+            yield above + key, f"{value:.10g}" if isinstance(value, float) else str(value)

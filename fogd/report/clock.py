@@ -1,0 +1,66 @@
+"""Places a session on the calendar, and says how far to trust that."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from statistics import mode
+from typing import Literal
+
+from fogd.sessions.reader import Session
+
+DAY_S = 86_400
+_JUMP_S = 60.0
+_LATEST_UNIX_S = 1e10
+
+Trust = Literal["synchronised", "unsynchronised", "unknown", "absent"]
+
+
+@dataclass(frozen=True, slots=True)
+class Clock:
+    """One offset serves a whole session, so no stretch of it is lost or drawn twice."""
+
+    trust: Trust = "absent"
+    origin_s: float = 0.0  # the local time at which `time_s` was 0, in seconds since 1970
+    utc_offset_s: int = 0
+    jump_s: float = 0.0  # the most that the device's clock ever differed from this one
+    zone_changed: bool = False
+
+    @property
+    def dated(self) -> bool:
+        return self.trust != "absent"
+
+    @property
+    def trusted(self) -> bool:
+        return self.trust == "synchronised"
+
+    def local(self, time_s: float) -> datetime:
+        return local_time(self.origin_s + time_s)
+
+
+def local_time(local_s: float) -> datetime:
+    return datetime(1970, 1, 1) + timedelta(seconds=local_s)
+
+
+def read_clock(session: Session) -> Clock:
+    """Count back from the last reading that a network had set, or else from the last of all."""
+    rows = session.rows(
+        "SELECT unix_s - time_s, coalesce(utc_offset_s, 0), synchronised FROM clock "
+        "WHERE time_s NOT NULL AND unix_s BETWEEN 0 AND ? ORDER BY time_s, rowid",
+        (_LATEST_UNIX_S,),
+    )
+    if not rows:
+        return Clock()
+    best = [row for row in rows if row[2]] or rows
+    offset_s, _, synchronised = best[-1]
+    zones_s = [int(row[1]) for row in best]
+    zone_s = mode(zones_s)
+    if abs(zone_s) >= DAY_S:
+        return Clock()
+    jump_s = max(abs(row[0] - offset_s) for row in rows)
+    trust: Trust = "unknown" if synchronised is None else "unsynchronised"
+    return Clock(
+        trust="synchronised" if synchronised else trust,
+        origin_s=offset_s + zone_s,
+        utc_offset_s=zone_s,
+        jump_s=jump_s if jump_s >= _JUMP_S else 0.0,
+        zone_changed=len(set(zones_s)) > 1,
+    )

@@ -1,0 +1,74 @@
+"""A session file's log: what the daemon decided and played."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from fogd.config.positions import NODES
+from fogd.core.frames import FRAME
+from fogd.core.samples import Floats
+from fogd.report.clock import read_clock
+from fogd.report.decisions import Decisions
+from fogd.report.log import Excerpt, Log, main_node, timed_cue
+from fogd.report.spans import Spans
+from fogd.report.tables import checked_session, closed_rows, identity, is_synthetic
+from fogd.report.tuning import find_trials
+from fogd.report.wear import find_not_worn, session_probe
+from fogd.sessions.blocks import from_blocks
+
+
+def session_log(path: Path) -> Log:
+    with checked_session(path) as session:
+        decisions, settings = Decisions.of_session(session), session.settings()
+        walking = decisions.spans(decisions.walking)
+        not_worn = find_not_worn(decisions, session_probe(session))
+        outages = defaultdict(list)
+        for start_s, end_s, kind, node in closed_rows(session, "outages", "kind, node"):
+            outages[node if kind == "node" else kind].append((start_s, end_s))
+        episodes = closed_rows(session, "episodes")
+        cues = closed_rows(session, "cues", "coalesce(tempo_bpm, 0), ending")
+        marks = session.rows("SELECT time_s, text FROM marks ORDER BY time_s")
+        events = [kind for (kind,) in session.rows("SELECT kind FROM events")]
+        # Frames are dropped before events when the disk fails, so these may lie beyond them.
+        latest_s = max([row[1] for row in episodes + cues] + [row[0] for row in marks], default=0)
+        return Log(
+            path=path,
+            identity=identity(session),
+            replayed=False,
+            synthetic=is_synthetic(session),
+            clock=read_clock(session),
+            start_s=session.start_s,
+            end_s=min(max(session.end_s, latest_s), session.end_s + 3600),
+            settings=settings,
+            frames_a_second=decisions.frames_a_second,
+            with_data=decisions.spans(decisions.nodes > 0),
+            walking=walking,
+            not_worn=not_worn,
+            on_standby=decisions.on_standby(settings),
+            detected_s=np.array(episodes, np.float64).reshape(-1, 2),
+            cues=[timed_cue(walking, *row) for row in cues],
+            trials=find_trials(decisions, settings, not_worn),
+            excerpts=partial(_excerpts, path),
+            outages={kind: Spans(pairs) for kind, pairs in outages.items()},
+            marks=[(float(time_s), str(text or "")) for time_s, text in marks],
+            faults=events.count("fault"),
+        )
+
+
+def _excerpts(path: Path, spans_s: Floats) -> Iterator[Excerpt]:
+    with checked_session(path) as session:
+        for start_s, end_s in spans_s.tolist():
+            query = "SELECT * FROM frames WHERE time_s BETWEEN ? AND ? ORDER BY time_s"
+            frames = np.array(session.rows(query, (start_s, end_s)), FRAME)
+            node, samples = main_node(frames), None
+            if node:  # as `Session.samples`, at a third of the cost
+                blocks = session.rows(
+                    "SELECT * FROM sample_blocks WHERE start_us BETWEEN ? AND ? AND node = ? "
+                    "ORDER BY start_us",
+                    ((start_s - 1) * 1e6, end_s * 1e6, NODES.index(node)),
+                )
+                samples = from_blocks(blocks).get(node)
+            yield Excerpt(frames, node, samples)

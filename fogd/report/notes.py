@@ -1,0 +1,125 @@
+"""What a reader must know before trusting the figures, and what may want a change."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+
+from fogd.report.days import Day, days_missing_before
+from fogd.report.doses import is_dose
+from fogd.report.figures import Figures
+from fogd.report.log import Log
+from fogd.report.traces import caught
+from fogd.report.words import counted, duration, time_of_day
+
+_MOST_NAMED = 4
+# Less than this is a start or a hiccup, and is drawn without being remarked on.
+_NOTABLE_SHARE = 0.01
+_WARM_UP_S = 20.0
+
+
+def cautions(logs: Sequence[Log], days: Sequence[Day], figures: Figures) -> list[str]:
+    return [*_time(logs, days, figures), *_clock(days), *_device(logs, figures)]
+
+
+def _named(days: Sequence[Day], affects: Callable[[Log], object]) -> str:
+    titles = [day.title for day in days if any(affects(part.log) for part in day.parts)]
+    more = f" and {len(titles) - _MOST_NAMED} more" if len(titles) > _MOST_NAMED else ""
+    return ", ".join(titles[:_MOST_NAMED]) + more
+
+
+def _time(logs: Sequence[Log], days: Sequence[Day], figures: Figures) -> Iterator[str]:
+    time = figures.time
+    lost = {
+        "no sensor data": time.no_data_s,
+        "not worn": time.not_worn_s,
+        "muted": time.muted_s,
+        "no sound": time.no_sound_s,
+        "not stored, as the disk failed": time.not_stored_s,
+    }
+    listed = "; ".join(
+        f"{name}, {duration(each_s)}" for name, each_s in lost.items() if each_s >= 1
+    )
+    lost_s = sum(lost.values())
+    if not time.monitored_s:
+        yield f"Nothing was monitored, so there is no rate of freezing{listed and ': '}{listed}."
+    elif lost_s > max(_NOTABLE_SHARE * time.running_s, _WARM_UP_S):
+        yield f"Not monitored, and left out of the rates: {listed}."
+    if missing := sum(days_missing_before(days)):
+        yield f"Nothing was recorded on {counted(missing, 'day')} in this period."
+    if dropped := sum(len(log.detected_s) - len(log.episodes_s) for log in logs):
+        yield f"Left out: {counted(dropped, 'detection')} while the sensors were not worn."
+    if unjudged := _named(days, lambda log: log.outage("samples").total_s):
+        yield (
+            f"The disk was too full for raw samples ({unjudged}). Episodes then show no "
+            "acceleration, and time not worn may pass for sitting still."
+        )
+
+
+def _clock(days: Sequence[Day]) -> Iterator[str]:
+    if named := _named(days, lambda log: log.clock.trust == "unsynchronised"):
+        yield (
+            f"The device's clock was not synchronised ({named}). Dates and times of day may be "
+            "wrong; durations and rates are not affected."
+        )
+    if named := _named(days, lambda log: log.clock.trust == "unknown"):
+        yield (
+            f"It is not known whether the device's clock was synchronised ({named}). Dates and "
+            "times of day may be wrong; durations and rates are not affected."
+        )
+    if named := _named(days, lambda log: not log.clock.dated and not log.replayed):
+        yield f"No clock reading was stored, so times count from the start ({named})."
+    if named := _named(days, lambda log: log.clock.jump_s):
+        jump_s = max(part.log.clock.jump_s for day in days for part in day.parts)
+        size = counted(round(jump_s / 86_400), "day") if jump_s > 172_800 else duration(jump_s)
+        yield (
+            f"The device's clock jumped by up to {size} ({named}). Times are counted back from "
+            "its last good reading."
+        )
+    if named := _named(days, lambda log: log.clock.zone_changed):
+        yield f"The time zone changed ({named}). Each session keeps the one that it mostly had."
+    if any(day.repeated for day in days):
+        yield "By the device's clock some sessions overlap. Each has its own row, and all count."
+
+
+def _device(logs: Sequence[Log], figures: Figures) -> Iterator[str]:
+    standby_s = sum((log.on_standby & log.worn).total_s for log in logs)
+    if standby_s > _NOTABLE_SHARE * figures.time.worn_s:
+        yield (
+            f"For {duration(standby_s)} the detecting sensor was lost, and another decided by "
+            "its own thresholds. That time counts as monitored."
+        )
+    if endless := sum(cue.ending == "max_duration" for cue in figures.cues):
+        yield (
+            f"{counted(endless, 'cue')} ran to the time limit. Open the longest episodes: they "
+            "are either severe freezes or false detections."
+        )
+    if faults := sum(log.faults for log in logs):
+        yield f"fogd recorded {counted(faults, 'fault')}. An export lists them in events.csv."
+
+
+def other_marks(days: Sequence[Day]) -> Iterator[tuple[str, str]]:
+    """(when, text) of the marks that are no dose, as paper has no tips to point at."""
+    for day in days:
+        for part in day.parts:
+            for time_s, text in part.log.marks:
+                if part.holds(time_s) and not is_dose(text):
+                    when = time_of_day(time_s + part.shift_s, day.date is not None)
+                    yield f"{day.title}, {when}", text
+
+
+def agreement(logs: Sequence[Log]) -> str:
+    """The labels beside the detections, in a sentence."""
+    freezes = sum(len(log.labelled_freeze) for log in logs)
+    if not freezes and not any(len(log.labelled_clear) for log in logs):
+        return ""
+    found = sum(int(caught(log).sum()) for log in logs)
+    false = 0
+    for log in logs:
+        near_s = log.labelled_freeze.within_s(log.episodes_s + np.array([-2, 2]))
+        false += int(((near_s == 0) & (log.labelled_clear.within_s(log.episodes_s) > 0)).sum())
+    total_s = sum(log.labelled_freeze.total_s for log in logs)
+    return (
+        f"The labels hold {counted(freezes, 'freeze')} ({duration(total_s)} in all), of which "
+        f"{found} had a detection. In time labelled free of freezing, "
+        f"{counted(false, 'episode')} {'was' if false == 1 else 'were'} detected."
+    )
