@@ -1,0 +1,197 @@
+#!/bin/bash
+# Installs, upgrades or removes fogd on 64-bit Raspberry Pi OS: docs/raspberry-pi.md.
+# Settings and sessions are always kept, and it is safe to run again after any failure.
+set -euo pipefail
+umask 022
+PATH=/usr/sbin:/usr/bin:/sbin:/bin
+
+usage="usage: sudo tools/install.sh [--remove]"
+source_dir=$(dirname "$(dirname "$(realpath "$0")")")
+# Each release is a virtual environment in here. `current` links to the one in use.
+home=/opt/fogd
+current=$home/current
+command=/usr/local/bin/fogd
+settings=/etc/fogd/fogd.yaml
+schema=/etc/fogd/fogd.schema.json
+sessions=/var/lib/fogd
+unit=/etc/systemd/system/fogd.service
+bluetooth_drop_in=/etc/systemd/system/bluetooth.service.d/fogd.conf
+journal_drop_in=/etc/systemd/journald.conf.d/fogd.conf
+
+say() { echo "$*" >&2; }
+die() { say "install.sh: $*"; exit 2; }
+
+# False while an image is being prepared in a chroot.
+booted() { [[ -d /run/systemd/system ]] && ! systemd-detect-virt --quiet --chroot; }
+running() { booted && systemctl is-active --quiet fogd; }
+accepts_settings() { "$1/bin/fogd" check --runnable $settings >/dev/null; }
+
+check_system() {
+    [[ -f $source_dir/systemd/fogd.service ]] || die "run it from a whole copy of fogd's source"
+    [[ -x /usr/bin/apt-get && -x /bin/systemctl ]] || die "it needs Raspberry Pi OS or Debian"
+    [[ $(getconf LONG_BIT) == 64 ]] || die "this system is 32-bit: use 64-bit Raspberry Pi OS"
+}
+
+install_packages() {
+    local package missing=()
+    for package in alsa-utils bluez libportaudio2 python3-venv rfkill; do
+        [[ $(dpkg-query -Wf '${db:Status-Status}' $package 2>&1) == installed ]] ||
+            missing+=("$package")
+    done
+    if ((${#missing[@]})); then
+        say "Installing ${missing[*]}"
+        { apt-get update -qq && apt-get install -y -qq --no-install-recommends "${missing[@]}"; } ||
+            die "apt failed, and fogd is unchanged. Check the network and the date."
+    fi >&2
+    python3 -c 'import sys; sys.exit(sys.version_info < (3, 11))' ||
+        die "fogd needs Python 3.11: use Raspberry Pi OS Bookworm or later"
+}
+
+# The same source under the same Python gives the same name, and is not built twice.
+release_name() {
+    cd "$source_dir"
+    {
+        python3 -c 'import sys; print(sys.version_info[:2])'
+        find pyproject.toml fogd config systemd -name __pycache__ -prune -o -type f -print0 |
+            LC_ALL=C sort -z | xargs -0 sha256sum
+    } | sha256sum | cut -c1-12
+}
+
+# Beside the release in use, which keeps running. Without the clinic extra: scipy costs memory.
+build() {
+    say "Building fogd in $1; this takes a few minutes"
+    rm -rf "$1"
+    python3 -m venv "$1" &&
+        "$1/bin/pip" install --quiet --no-cache-dir --only-binary :all: "$source_dir" &&
+        "$1/bin/python" -I -c 'import fogd.daemon.process, fogd.sound.player' &&
+        install -m 644 -t "$1" "$source_dir"/systemd/* "$source_dir/config/fogd.schema.json" &&
+        sync -f "$1" && touch "$1/complete"
+} >&2
+
+make_user_and_folders() {
+    getent group fogd >/dev/null || groupadd --system fogd
+    getent passwd fogd >/dev/null ||
+        useradd --system --gid fogd --home-dir $sessions --shell /usr/sbin/nologin fogd
+    # Set-group-id, so that fogd can read the settings whoever saved them.
+    install -d -o root -g fogd -m 2770 "${settings%/*}"
+    install -d -o fogd -g fogd -m 750 $sessions
+    if [[ ${SUDO_USER:-root} != root && " $(id -nG "$SUDO_USER") " != *" fogd "* ]]; then
+        usermod --append --groups fogd "$SUDO_USER"
+        say "$SUDO_USER has joined the group fogd. Log in again for that to count."
+    fi
+}
+
+# put FROM TO: whole or not at all. False if it was there already.
+put() {
+    cmp -s "$1" "$2" && return 1
+    { install -D -T -m 644 "$1" "$2.new" && sync "$2.new" && mv -T "$2.new" "$2"; } ||
+        die "cannot write $2"
+}
+
+switch_to() {
+    local changed=()
+    put "$1/fogd.service" $unit || true
+    put "$1/fogd.schema.json" $schema || true
+    put "$1/journald.conf" $journal_drop_in && changed+=(systemd-journald)
+    put "$1/bluetooth.conf" $bluetooth_drop_in && changed+=(bluetooth)
+    ln -sfT "$1" $current.new
+    mv -T $current.new $current
+    ln -sfT $current/bin/fogd $command
+    systemctl enable --quiet fogd bluetooth
+    sync -f $home
+    booted || return 0
+    systemctl daemon-reload
+    ((${#changed[@]} == 0)) || systemctl try-restart "${changed[@]}" || true
+}
+
+switch_bluetooth_on() {
+    local conf=/etc/bluetooth/main.conf off='^\s*AutoEnable\s*=\s*false'
+    # Unless it is set, AutoEnable is on in every supported BlueZ.
+    if grep -qsE "$off" $conf; then sed -i -E "s/$off/AutoEnable=true/" $conf; fi
+    if booted; then rfkill unblock bluetooth 2>/dev/null || true; fi
+}
+
+runs_from() { grep -qsF "$1/" "/proc/$(systemctl show --value -p MainPID fogd)/cmdline"; }
+
+# READY comes early, so also see that the same process is there a little later.
+restart() {
+    local pid
+    systemctl restart fogd || return
+    pid=$(systemctl show --value -p MainPID fogd)
+    sleep 10
+    running && [[ $(systemctl show --value -p MainPID fogd) == "$pid" ]]
+}
+
+install_or_upgrade() {
+    local old new was_running=false
+    check_system
+    install_packages
+    old=$(readlink $current || true)
+    new=$home/$(release_name)
+    if [[ ! -e $new/complete ]] && ! build "$new"; then
+        rm -rf "$new"
+        die "the build failed, and fogd is unchanged. Check the network, the date and free space."
+    fi
+    if [[ $old && $old != "$new" ]] && accepts_settings "$old" 2>/dev/null; then
+        accepts_settings "$new" || die "the new version refuses the settings, so fogd is unchanged"
+    fi
+
+    # From here on, a dropped SSH link must not stop it half-way.
+    trap '' HUP INT PIPE
+    if running; then was_running=true; fi
+    make_user_and_folders
+    switch_bluetooth_on
+    switch_to "$new"
+    if booted && ! runs_from "$new" && { $was_running || accepts_settings "$new" 2>/dev/null; }; then
+        if ! restart; then
+            [[ $old && $old != "$new" ]] || die "fogd does not start: see \`journalctl -u fogd\`"
+            switch_to "$old"
+            systemctl restart fogd || true
+            die "the new version does not start, so the old one is back: see \`journalctl -u fogd\`"
+        fi
+    fi
+    find $home -mindepth 1 -maxdepth 1 -type d ! -path "$new" -exec rm -rf {} +
+    tell_next_step
+}
+
+tell_next_step() {
+    echo "$($command --version) is installed."
+    if running; then
+        echo "It is running: see \`fogd status\`."
+    elif accepts_settings $current 2>/dev/null; then
+        echo "It will start at the next boot."
+    elif [[ -e $settings ]]; then
+        echo "It is not running, because of its settings. Next:"
+        echo "  sudo fogd check --runnable $settings"
+        echo "  sudo systemctl start fogd"
+    else
+        echo "It has no sensors yet. Switch them on, and then:"
+        echo "  sudo fogd pair"
+        echo "  sudo systemctl start fogd"
+    fi
+}
+
+remove() {
+    if [[ -e $unit ]]; then
+        if booted; then systemctl stop fogd; fi
+        systemctl disable --quiet fogd
+    fi
+    rm -rf $home $command $unit $schema $bluetooth_drop_in $journal_drop_in
+    rmdir "${bluetooth_drop_in%/*}" "${journal_drop_in%/*}" 2>/dev/null || true
+    if booted; then
+        systemctl daemon-reload
+        systemctl reset-failed fogd 2>/dev/null || true
+    fi
+    echo "fogd is removed. Kept: ${settings%/*}, $sessions, and the user fogd, who owns the sessions."
+}
+
+case "$*" in
+    "") action=install_or_upgrade ;;
+    --remove) action=remove ;;
+    -h | --help) echo "$usage"; exit ;;
+    *) die "$usage" ;;
+esac
+((EUID == 0)) || die "run it with sudo"
+exec 9>/run/fogd-install.lock
+flock -n 9 || die "it is running already"
+$action
