@@ -114,7 +114,8 @@ def before(recording: Recording, end_s: float) -> Recording:
                 continue
             samples = {node: own[own.time_s < end_s] for node, own in chunk.samples.items()}
             if labels := chunk.labels:
-                labels = Labels(*(a[labels.time_s < end_s] for a in (labels.time_s, labels.code)))
+                stop = labels.time_s.searchsorted(end_s)
+                labels = Labels(labels.time_s[:stop], labels.code[:stop])
             yield Chunk(samples, end_s - 1e-6, labels)
             return
 

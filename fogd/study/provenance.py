@@ -1,11 +1,18 @@
 """Which recordings a model was trained on."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from importlib import import_module
 
 import numpy as np
 
-from fogd.core.detectors.fingerprints import Fingerprints, fingerprints_of
-from fogd.recordings.recording import Recording
+from fogd.config.detector import DetectorSettings
+from fogd.core.detectors.fingerprints import LEAST_MATCHES, Fingerprints, fingerprints_of
+from fogd.core.detectors.model_file import Model, read_model
+from fogd.recordings.layout import find_layout
+from fogd.recordings.recording import Chunk, Recording
+
+TRAINED_KINDS = ("wavelet_crf", "learned")
 
 
 def fingerprint(recordings: Iterable[Recording]) -> Fingerprints:
@@ -17,3 +24,40 @@ def fingerprint(recordings: Iterable[Recording]) -> Fingerprints:
         for samples in chunk.samples.values()
     ]
     return np.unique(np.concatenate([np.empty(0, np.uint64), *parts]))
+
+
+def model_in_force(detector: DetectorSettings) -> Model | None:
+    if detector.kind not in TRAINED_KINDS:
+        return None
+    shipped = import_module(f"fogd.core.detectors.{detector.kind}").SHIPPED
+    return read_model(detector.model or shipped, detector.kind)
+
+
+def trained_on(model: Model, recordings: Iterable[Recording]) -> bool:
+    return int(np.isin(fingerprint(recordings), model.fingerprints).sum()) >= LEAST_MATCHES
+
+
+class TrainingWatch:
+    """Answers `trained_on` while the recording is read for something else."""
+
+    def __init__(self, recording: Recording, models: Iterable[Model]) -> None:
+        self._known = np.concatenate([np.empty(0, np.uint64), *(m.fingerprints for m in models)])
+        self._source = recording
+        self._matches = 0
+        self.recording = replace(recording, chunks=self._chunks)
+
+    @property
+    def was_trained_on(self) -> bool:
+        return self._matches >= LEAST_MATCHES
+
+    def _chunks(self) -> Iterator[Chunk]:
+        for chunk in self._source.chunks():
+            if len(self._known) and not self.was_trained_on:
+                for samples in chunk.samples.values():
+                    self._matches += int(np.isin(fingerprints_of(samples), self._known).sum())
+            yield chunk
+
+
+def is_daphnet(recording: Recording) -> bool:
+    """By its layout, whatever its folder is called."""
+    return not recording.settings and find_layout(recording.path).daphnet

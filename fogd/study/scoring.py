@@ -160,7 +160,7 @@ class Truth:
 
         after_gap = np.diff(self.time_s, prepend=-math.inf) > TOLERANCE_S + FRAME_S + _SLACK_S
         place = np.cumsum(np.where(after_gap, 2 * _TOLERANCE_FRAMES, 1))
-        begins = self.frozen & (after_gap | ~np.roll(self.frozen, 1))
+        self.begins: Bools = self.frozen & (after_gap | ~np.roll(self.frozen, 1))
         ends = self.frozen & (np.roll(after_gap, -1) | ~np.roll(self.frozen, -1))
 
         def frames_since(marks: Bools) -> Ints:
@@ -168,9 +168,9 @@ class Truth:
             return since
 
         # Where a miss is a false negative, and where a detection is a true positive.
-        self.must: Bools = self.frozen & (frames_since(begins) >= _TOLERANCE_FRAMES)
+        self.must: Bools = self.frozen & (frames_since(self.begins) >= _TOLERANCE_FRAMES)
         self.may: Bools = frames_since(self.frozen) <= _TOLERANCE_FRAMES
-        self._first_s, self._last_s = self.time_s[begins], self.time_s[ends]
+        self._first_s, self._last_s = self.time_s[self.begins], self.time_s[ends]
         changed_s = labels.time_s[np.diff(labels.code, prepend=UNLABELLED) != 0]
         self._onset_s = changed_s[changed_s.searchsorted(self._first_s + _SLACK_S) - 1]
         self._seen_from_s = first_s

@@ -78,12 +78,11 @@ class Surface:
         for trace in traces:
             self._counts += _counts(trace)
         self.episodes = sum(trace.truth.episodes for trace in traces)
+        self.unfrozen = any((~trace.truth.may).any() for trace in traces)
         tp, tn, fp, fn = self._counts
         # NaN where a patient has no freezing to find, or nothing else.
         self.sensitivity: Floats = tp / np.maximum(tp + fn, 1) * (1 if self.episodes else np.nan)
-        self.specificity: Floats = tn / np.maximum(tn + fp, 1) * (1 if fp.any() else np.nan)
-        if not fp.any() and any((~trace.truth.may).any() for trace in traces):
-            self.specificity = np.ones(tn.shape)
+        self.specificity: Floats = tn / np.maximum(tn + fp, 1) * (1 if self.unfrozen else np.nan)
 
     @property
     def merit(self) -> Floats:
@@ -133,7 +132,7 @@ def shared_merit(cohorts: Iterable[Sequence[Surface]]) -> Floats | None:
     merits = []
     for surfaces in cohorts:
         sensitivities = [each.sensitivity for each in surfaces if each.episodes]
-        specificities = [each.specificity for each in surfaces if each.specificity[0, 0] >= 0]
+        specificities = [each.specificity for each in surfaces if each.unfrozen]
         if sensitivities and specificities:
             merits.append(np.minimum(np.mean(sensitivities, 0), np.mean(specificities, 0)))
     return np.mean(merits, axis=0) if merits else None

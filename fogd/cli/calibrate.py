@@ -1,0 +1,62 @@
+"""`fogd calibrate`"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from fogd.cli import label_options, options
+
+if TYPE_CHECKING:
+    from fogd.study.calibration.proposal import Lean
+
+
+@click.command()
+@label_options.paths
+@options.required_config
+@label_options.labels
+@label_options.offset
+@click.option("--ignore-labels", is_flag=True, help="Take all of it as ordinary walking.")
+@click.option(
+    "--lean",
+    type=click.Choice(["balanced", "fewer-misses", "fewer-false-cues"]),
+    default="balanced",
+    help="Which error matters more to this patient.",
+)
+@click.option(
+    "--kind",
+    type=click.Choice(["freeze_index", "moore", "defog", "wavelet_crf", "learned"]),
+    help="Calibrate this detector, rather than the one that fogd recommends.",
+)
+@click.option("--write", is_flag=True, help="Save the proposal in the settings, with a backup.")
+def command(
+    paths: tuple[Path, ...],
+    config: Path,
+    labels: Path | None,
+    offset_s: float,
+    ignore_labels: bool,
+    lean: "Lean",
+    kind: str | None,
+    write: bool,
+) -> None:
+    """Propose a patient's settings from their recordings.
+
+    Each PATH is a recording or session of the one patient, oldest first. Two minutes of ordinary
+    walking, turning and standing are enough. With labelled freezes the result is better, and is
+    tested. Nothing changes without --write.
+    """
+    from fogd.config.reading import load_settings
+    from fogd.config.writing import update_settings
+    from fogd.study.calibration.running import calibrate
+    from fogd.study.cohorts import open_labelled
+
+    settings = load_settings(config)
+    recordings = open_labelled(paths, labels, offset_s)
+    proposal = calibrate(settings, recordings, lean, kind, ignore_labels)
+    click.echo(proposal.text(settings) + "\n")
+    if not write:
+        click.echo("Nothing was changed. To save the proposal, run this again with --write.")
+    elif backup := update_settings(config, proposal.changes):
+        click.echo(f"Saved in {config}. The old settings are in {backup}.")
+    else:
+        click.echo(f"{config} already holds these settings.")

@@ -1,0 +1,39 @@
+"""`fogd evaluate`"""
+
+import json
+from pathlib import Path
+
+import click
+
+from fogd.cli import label_options, options
+
+
+@click.command()
+@label_options.paths
+@options.config
+@label_options.labels
+@label_options.offset
+@click.option("--json", "as_json", is_flag=True, help="Print JSON instead of tables.")
+def command(
+    paths: tuple[Path, ...],
+    config: Path | None,
+    labels: Path | None,
+    offset_s: float,
+    as_json: bool,
+) -> None:
+    """Score the detector and the cue against labels.
+
+    Each PATH is a labelled recording, or a folder of them. Without --config, a session is
+    scored under the settings that it recorded, and any other recording under the defaults.
+    """
+    from fogd.config.reading import load_settings
+    from fogd.study.cohorts import group_patients, only_labelled, open_labelled
+    from fogd.study.evaluation import evaluate, tables
+
+    settings = load_settings(config) if config else None
+    patients = group_patients(only_labelled(open_labelled(paths, labels, offset_s)))
+    result = evaluate(patients, settings)
+    if as_json:
+        click.echo(json.dumps(result, indent=2))
+    else:
+        click.echo("\n\n".join(table.text() for table in tables(result)))

@@ -1,0 +1,46 @@
+"""`fogd study`"""
+
+from importlib import import_module
+from pathlib import Path
+
+import click
+
+from fogd.cli import label_options, options
+from fogd.errors import FogdError
+
+NAMES = ("thresholds", "placement", "window", "detectors", "calibration", "learned")
+
+
+@click.command()
+@click.argument("name", type=click.Choice(NAMES), metavar="NAME")
+@label_options.paths
+@click.option(
+    "--plot",
+    type=options.PATH,
+    metavar="FILE",
+    help="Where to save the plot, as .png, .svg or .pdf. Default: study-NAME.png.",
+)
+def command(name: str, paths: tuple[Path, ...], plot: Path | None) -> None:
+    """Repeat one of the papers' analyses.
+
+    Each PATH is a labelled recording, or a folder of them. Each folder is a cohort. NAME is:
+
+    \b
+      thresholds   each patient's best thresholds, against shared ones
+      placement    each node and axis
+      window       windows of 0.25 to 8 s: accuracy against delay
+      detectors    all detectors side by side
+      calibration  how well two unlabelled minutes find the thresholds
+      learned      the learned detector, on held-out patients
+    """
+    from fogd.study.cohorts import load_patients
+
+    plot = plot or Path(f"study-{name}.png")
+    if plot.suffix.lower() not in (".png", ".svg", ".pdf") or not plot.absolute().parent.is_dir():
+        raise FogdError(f"{plot}: --plot must name a .png, .svg or .pdf in a folder that exists.")
+    module = "learned.findings" if name == "learned" else f"papers.{name}"
+    study = import_module(f"fogd.study.{module}")
+    findings = study.run(load_patients(paths))
+    click.echo("\n\n".join(table.text() for table in findings.tables))
+    findings.figure.savefig(plot)
+    click.echo(f"\nPlot: {plot}")

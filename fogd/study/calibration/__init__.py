@@ -1,0 +1,1 @@
+"""Fits one patient's settings, for `fogd calibrate`."""

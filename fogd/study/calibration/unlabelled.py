@@ -1,0 +1,102 @@
+"""Calibrates from ordinary walking and standing."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from fogd.config.positions import NODES
+from fogd.config.settings import Settings
+from fogd.errors import FogdError
+from fogd.recordings.recording import Recording
+from fogd.recordings.replay import replay_chunks
+from fogd.study.calibration.proposal import (
+    DIRECTION,
+    Lean,
+    Proposal,
+    adapted_learned,
+    cadence_finding,
+)
+from fogd.study.changes import Changes, changed, channel_key, to_kind
+from fogd.study.cohorts import progress
+from fogd.study.tables import Table, percent, rounded
+from fogd.study.walking import LEAST_WALKING_S, Walk, style_of, walk_of
+
+KINDS = ("freeze_index", "moore", "learned")
+LEAST_RECORDED_S = 60
+_LEAST_STILL_S = 10
+_LEAN_FACTOR = 1.25
+_SUSPECT_SHARE = 0.25
+
+
+def calibrate_unlabelled(
+    settings: Settings, recordings: Sequence[Recording], lean: Lean, kind: str | None
+) -> Proposal:
+    if kind not in (None, *KINDS):
+        raise FogdError(f"{kind} can be calibrated only with labels. Add them, or drop --kind.")
+    present = settings.detector.kind
+    kind = kind or (present if present in KINDS else "freeze_index")
+    plain = changed(settings, to_kind(settings, "freeze_index"))
+    nodes = dict.fromkeys((settings.detector.node, *NODES))
+    walks = {node: walk_of(recordings, plain, node) for node in progress(nodes, "Walking", "node")}
+    walk = walks[settings.detector.node]
+    _check_amount(walk, settings, recordings)
+
+    changes: Changes = {**to_kind(settings, kind), "walking_style": style_of(walk.thresholds()[0])}
+    if kind == "learned":
+        changes |= adapted_learned(settings, recordings, False, lean)
+    for node, own in walks.items():
+        if kind != "learned" and own.walking_s >= LEAST_WALKING_S:
+            freeze, power = own.thresholds()
+            freeze *= _LEAN_FACTOR ** DIRECTION[lean]
+            key = channel_key(settings, node)
+            changes[f"{key}.freeze_threshold"] = rounded(freeze**2 if kind == "moore" else freeze)
+            if kind == "freeze_index":
+                changes[f"{key}.power_threshold"] = round(rounded(power, 2))
+
+    findings = [
+        f"No labels: all of it is taken as free of freezing. It holds {walk.walking_s:.0f} s of "
+        f"walking and {walk.still_s:.0f} s of standing or sitting.",
+        cadence_finding(walk, settings),
+    ]
+    old, new = (_cues(recordings, each) for each in (settings, changed(settings, changes)))
+    rows = [
+        ["False cues", str(old[0]), str(new[0])],
+        ["Cue sounds, % of time", percent(old[1], 0), percent(new[1], 0)],
+    ]
+    effect = Table("Expected effect, on this same recording", ["", "Now", "Proposed"], rows)
+    advice = [
+        "How many freezes these settings catch cannot be told without labels. Watch the patient "
+        "freeze with the device on, or calibrate again with labels, which also compares detectors."
+    ]
+    if kind != present and present not in KINDS:
+        advice.append(f"{present} can be calibrated only with labels, so {kind} is proposed.")
+    if walk.still_s < _LEAST_STILL_S:
+        advice.append("There is hardly any standing here, so check that standing starts no cue.")
+    if new[1] > _SUSPECT_SHARE:
+        advice.append("The cue would sound often. If the patient froze here, record again.")
+    return Proposal(changes, findings, [effect], advice)
+
+
+def _check_amount(walk: Walk, settings: Settings, recordings: Sequence[Recording]) -> None:
+    if walk.walking_s < LEAST_WALKING_S or walk.walking_s + walk.still_s < LEAST_RECORDED_S:
+        raise FogdError(
+            f"{recordings[0].path}: too little walking to calibrate from. The "
+            f"{settings.detector.node} shows {walk.walking_s:.0f} s of walking in "
+            f"{walk.walking_s + walk.still_s:.0f} s of data, and it takes {LEAST_WALKING_S} s in "
+            f"{LEAST_RECORDED_S} s. Record two minutes of ordinary walking, with turns and stops."
+        )
+
+
+def _cues(recordings: Sequence[Recording], settings: Settings) -> tuple[int, float]:
+    """How many there would be, and the share of the time with data in which they sound."""
+    starts = sounding = total = 0
+    for recording in recordings:
+        was_on = False
+        for frames, _ in replay_chunks(recording, settings):
+            if len(frames):
+                cue = frames["cue"]
+                starts += int((np.diff(cue, prepend=was_on) & cue).sum())
+                sounding += int(cue.sum())
+                total += int(np.count_nonzero(frames["nodes"]))
+                was_on = bool(cue[-1])
+    return starts, sounding / max(total, 1)

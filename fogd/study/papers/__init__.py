@@ -1,0 +1,1 @@
+"""The papers' analyses. Each module has a `run(patients)` that returns its findings."""

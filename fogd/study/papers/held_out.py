@@ -1,0 +1,113 @@
+"""Scores each detector's defaults, fitting again whatever has already seen a patient."""
+
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Any
+
+from fogd.config.detector import DetectorSettings, Kind
+from fogd.config.positions import Node
+from fogd.core.detectors.wavelet_crf import WaveletCrf
+from fogd.errors import FogdError
+from fogd.recordings.replay import replay_chunks
+from fogd.study.cohorts import Patient, by_cohort, progress
+from fogd.study.papers import findings
+from fogd.study.provenance import model_in_force, trained_on
+from fogd.study.running import replay_with
+from fogd.study.scoring import Score, score_chunks
+from fogd.study.surface import Surface, left_out_cells, study_settings, thresholds_at, traces_of
+from fogd.study.wavelet_training import Trainer
+from fogd.text import warn
+
+FOLDS = 5
+
+Scores = dict[str, Score]  # by patient's key; one who cannot be held out is absent
+
+
+def all_detectors(patients: Sequence[Patient]) -> dict[str, Scores]:
+    return {
+        **without_training(patients),
+        "wavelet_crf": wavelet(patients),
+        "learned": learned(patients),
+    }
+
+
+def without_training(patients: Sequence[Patient]) -> dict[str, Scores]:
+    rows: dict[str, Scores] = {"freeze_index": {}, "fusion": {}, "moore": {}, "defog": {}}
+    for cohort in by_cohort(patients).values():
+        nodes, node = findings.nodes_of(cohort), findings.leading_node(cohort)
+        for patient in progress(cohort, "Freeze indices"):
+            rows["freeze_index"][patient.key] = score(patient, node=node)
+            rows["moore"][patient.key] = score(patient, node=node, kind="moore")
+            if len(nodes) > 1:
+                rows["fusion"][patient.key] = score(patient, node=node, fusion=True)
+        rows["defog"] |= _defog(cohort, node)
+        if "thigh" in nodes[1:]:
+            rows.setdefault("defog, thigh", {}).update(_defog(cohort, "thigh"))
+    return rows
+
+
+def score(patient: Patient, **detector: Any) -> Score:
+    settings = study_settings(**detector)
+    return sum(
+        (score_chunks(replay_chunks(each, settings)) for each in patient.recordings), Score()
+    )
+
+
+def _defog(cohort: Sequence[Patient], node: Node) -> Scores:
+    """Its default thresholds were tuned on Daphnet."""
+    if not findings.from_daphnet(cohort):
+        return {
+            each.key: score(each, kind="defog", node=node) for each in progress(cohort, "defog")
+        }
+    settings = study_settings(kind="defog", node=node)
+    surfaces = [Surface(traces_of(own.recordings, settings)) for own in progress(cohort, "defog")]
+    scores = {}
+    for patient, cell in zip(cohort, left_out_cells(surfaces), strict=True):
+        if cell is None:
+            warn(f"{patient.key}: no other patient freezes, so defog cannot be held out.")
+            continue
+        freeze, power = thresholds_at(cell)
+        scores[patient.key] = score(
+            patient, kind="defog", node=node, freeze_threshold=freeze, power_threshold=power
+        )
+    return scores
+
+
+def _with_shipped(patients: Sequence[Patient], kind: Kind) -> tuple[Scores, list[Patient]]:
+    """The scores of the patients who are new to the shipped model, and the rest."""
+    model = model_in_force(DetectorSettings(kind=kind))
+    seen = [each for each in patients if model and trained_on(model, each.recordings)]
+    new = [each for each in patients if each not in seen]
+    return {p.key: score(p, kind=kind, node=findings.leading_node([p])) for p in new}, seen
+
+
+def wavelet(patients: Sequence[Patient]) -> Scores:
+    scores, seen = _with_shipped(patients, "wavelet_crf")
+    node = findings.leading_node(seen)
+    trainer, settings = Trainer([node]), study_settings(kind="wavelet_crf", node=node)
+    for fold in progress(range(min(FOLDS, len(seen))), "Training wavelet_crf", "fold"):
+        tested = seen[fold::FOLDS]
+        try:
+            model = trainer.fit([patient for patient in patients if patient not in tested])
+        except FogdError:
+            warn("wavelet_crf is left out: the other patients are too few to train it again.")
+            continue
+        for patient in tested:
+            runs = (
+                replay_with(recording, settings, WaveletCrf(settings, (node,), model))
+                for recording in patient.recordings
+            )
+            scores[patient.key] = sum(map(score_chunks, runs), Score())
+    return scores
+
+
+def learned(patients: Sequence[Patient]) -> Scores:
+    scores, seen = _with_shipped(patients, "learned")
+    if not seen:
+        return scores
+    try:
+        again: Scores = import_module("fogd.study.learned.validation").held_out(patients)
+    except FogdError as error:
+        warn(f"learned is left out, as it cannot be trained again: {error}")
+        return scores
+    return again | scores
