@@ -2,9 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 from fogd.config.settings import Settings
+from fogd.core.in_force import settings_in_force
+from fogd.errors import FogdError
 from fogd.report.days import Day
 from fogd.report.log import Log
 from fogd.report.words import time_of_day
@@ -27,24 +30,39 @@ class Change:
 
 def find_changes(logs: Sequence[Log], days: Sequence[Day]) -> list[Change]:
     changes: list[Change] = []
-    before: dict[str, str] | None = None
-    for log in (log for log in logs if not log.replayed):
-        for own in log.settings:
-            now = flat_settings(own.settings)
-            old, before = now if before is None else before, now
-            pairs = ((key, old.get(key, "default"), now.get(key, "default")) for key in now | old)
-            if not (keys := [pair for pair in pairs if pair[1] != pair[2]]):
-                continue
-            for index, day in enumerate(days):
-                for part in day.parts:
-                    if part.log is log and part.holds(own.time_s):
-                        time_s = max(own.time_s, part.start_s) + part.shift_s
-                        when = f"{day.title}, {time_of_day(time_s, day.date is not None)}"
-                        changes.append(Change(len(changes) + 1, index, time_s, when, keys))
+    history = [(log, own) for log in logs if not log.replayed for own in log.settings]
+    for (_, old), (log, own) in pairwise(history):
+        if not (keys := _differences(old.settings, own.settings)):
+            continue
+        for index, day in enumerate(days):
+            for part in day.parts:
+                if part.log is log and part.holds(own.time_s):
+                    time_s = max(own.time_s, part.start_s) + part.shift_s
+                    when = f"{day.title}, {time_of_day(time_s, day.date is not None)}"
+                    changes.append(Change(len(changes) + 1, index, time_s, when, keys))
     return changes
 
 
-def flat_settings(settings: Settings) -> dict[str, str]:
+def _differences(old: Settings, new: Settings) -> list[tuple[str, str, str]]:
+    """The keys that were edited, with the values in force where one was left unset."""
+    before, after = _flat(old), _flat(new)
+    if not (edited := [key for key in after | before if before.get(key) != after.get(key)]):
+        return []
+    before, after = _in_force(old) | before, _in_force(new) | after
+    rows = [(key, before.get(key, "unset"), after.get(key, "unset")) for key in edited]
+    return [row for row in rows if row[1] != row[2]]
+
+
+def _in_force(settings: Settings) -> dict[str, str]:
+    if settings.detector.model:  # a path on the device
+        return {}
+    try:
+        return _flat(settings_in_force(settings))
+    except FogdError:
+        return {}
+
+
+def _flat(settings: Settings) -> dict[str, str]:
     return dict(_flatten(settings.model_dump(mode="json", include=_SECTIONS), ""))
 
 

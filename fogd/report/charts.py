@@ -29,7 +29,7 @@ class Bar:
     tip: str
     weak: bool = False  # rests on little time
     flags: Sequence[int] = ()  # the numbers of changes of settings
-    dose: bool = False
+    doses: Sequence[int] = ()  # where within the bar each was taken, in per cent
     below: float = 0.0
 
 
@@ -68,7 +68,8 @@ def timed_logs(logs: Sequence[Log]) -> list[Log]:
 
 
 def by_hour(logs: Sequence[Log]) -> Chart | None:
-    rates, doses = [Rate()] * 24, np.zeros(24)
+    rates = [Rate()] * 24
+    doses: list[list[int]] = [[] for _ in rates]
     logs = timed_logs(logs)
     for log in logs:
         origin_s = log.clock.origin_s
@@ -77,7 +78,8 @@ def by_hour(logs: Sequence[Log]) -> Chart | None:
             window = Spans([np.array([hour, hour + 1]) * _HOUR_S - origin_s])
             rates[hour % 24] += Rate.within(log, log.monitored & window)
         for time_s in _doses_s(log):
-            doses[int((origin_s + time_s) % DAY_S // _HOUR_S)] += 1
+            hour, past_s = divmod(int(origin_s + time_s) % DAY_S, _HOUR_S)
+            doses[hour].append(100 * past_s // _HOUR_S)
     hours = [hour for hour, rate in enumerate(rates) if rate.time_s]
     if len(hours) < 2:
         return None
@@ -85,7 +87,7 @@ def by_hour(logs: Sequence[Log]) -> Chart | None:
         [
             replace(
                 _rate_bar(f"{hour:02}", f"{hour:02}:00 to {hour + 1:02}:00", rates[hour]),
-                dose=bool(doses[hour] > doses.max() / 4),
+                doses=doses[hour],
             )
             for hour in range(hours[0], hours[-1] + 1)
         ]

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,11 +13,22 @@ from fogd.recordings.recording import SettingsChange
 from fogd.report.spans import Spans
 from fogd.sessions.reader import Session
 
-_ROW = np.dtype([("time_s", "f8"), ("flags", "u1"), ("raw_score", "f8"), ("power", "f8")])
-_QUERY = (
-    "SELECT time_s, nodes + 8 * freeze + 16 * walking, raw_score, power FROM frames "
-    "WHERE time_s > ? ORDER BY time_s LIMIT 20000"
+# No threshold on the page goes below this, so weaker frames need no score: most of a day's.
+FAINT_MG2 = 100.0
+
+# Each value that SQLite hands to Python costs more than reading a row. So the time and the flags
+# of all frames come as one text, and only the frames that could matter give their scores.
+_SCORED = f"(freeze OR power >= {FAINT_MG2} OR power >= power_threshold)"
+_FLAGS = f"nodes + 8 * freeze + 16 * walking + 32 * (power > 0) + 64 * {_SCORED}"
+_ALL = (
+    f"SELECT group_concat(CAST(time_s * 1e6 + 0.5 AS INTEGER) * 128 + {_FLAGS}) "
+    "FROM frames WHERE time_s >= ? AND time_s < ?"
 )
+_SCORES = (
+    f"SELECT raw_score, power FROM frames WHERE time_s >= ? AND time_s < ? AND {_SCORED} "
+    "ORDER BY time_s"
+)
+_PAGE_S = 3600.0
 
 
 @dataclass(frozen=True)
@@ -39,22 +51,23 @@ class Decisions:
 
     @staticmethod
     def of_session(session: Session) -> "Decisions":
-        parts, after_s = [np.zeros(0, _ROW)], session.start_s - 1e-9
-        while part := session.rows(_QUERY, (after_s,)):
-            parts.append(np.fromiter(part, _ROW, len(part)))
-            after_s = part[-1][0]
-        rows = np.concatenate(parts)
-        time_s, flags = rows["time_s"].copy(), rows["flags"].copy()
+        codes, scores = [np.zeros(0, np.int64)], [np.zeros(0, "f8,f8")]
+        for page_s in pairwise(np.arange(session.start_s, session.end_s + 2 * _PAGE_S, _PAGE_S)):
+            if text := session.rows(_ALL, page_s)[0][0]:
+                codes.append(np.sort(np.fromstring(text, np.int64, sep=","), kind="stable"))
+                scores.append(np.fromiter(session.rows(_SCORES, page_s), "f8,f8"))
+        code, scored = np.concatenate(codes), np.concatenate(scores)
+        time_s, flags = (code >> 7) / 1e6, code.astype(np.uint8)
+        raw_score, power = np.zeros(len(code)), np.where(flags & 32, 1e-9, 0)
+        raw_score[flags & 64 > 0], power[flags & 64 > 0] = scored["f0"], scored["f1"]
 
         def thresholds(row: int) -> tuple[float, float]:
-            query = "SELECT threshold, power_threshold FROM frames WHERE time_s = ?"
-            score, power = session.rows(query, (float(time_s[row]),))[0]
-            return float(score), float(power)
+            query = "SELECT threshold, power_threshold FROM frames WHERE time_s > ? ORDER BY time_s"
+            of_score, of_power = session.rows(f"{query} LIMIT 1", (time_s[row] - 1e-6,))[0]
+            return float(of_score), float(of_power)
 
-        freeze, walking = flags & 8 > 0, flags & 16 > 0
-        return Decisions(
-            time_s, flags & 7, freeze, walking, rows["raw_score"], rows["power"], thresholds
-        )
+        nodes, freeze, walking = flags & np.uint8(7), flags & 8 > 0, flags & 16 > 0
+        return Decisions(time_s, nodes, freeze, walking, raw_score, power, thresholds)
 
     @property
     def frames_a_second(self) -> float:

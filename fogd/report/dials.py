@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from fogd.config.positions import Node
 from fogd.config.settings import Settings
+from fogd.report.decisions import FAINT_MG2
 
 _ROUND = (10, 11, 12, 13, 14, 15, 16, 18, 20, 22, 25, 28, 30, 35, 40, 45, 50, 55, 60, 70, 80, 90)
 _LADDER = [float(f"{digits}e{power}") for power in range(-5, 7) for digits in _ROUND]
@@ -37,6 +38,7 @@ class Tuning:
     name: str
     section: tuple[str, ...]  # the keys above the dials' in the settings file
     dials: tuple[Dial, ...]  # the score's, then any power gate's
+    summary: str = ""  # the recorded values, in words
     why_fixed: str = ""
     measured: str = ""  # tells apart tunings whose scores mean different things
 
@@ -52,17 +54,22 @@ def find_tuning(
     standby = () if detector.node in nodes else ("others", nodes[0])
     tuning = Tuning(name, ("detector", *standby), (), measured=detector.model_dump_json())
     if detector.kind == "learned":
-        return tuning.fixed("It has no threshold to try.")
-    dials = [_dial("freeze_threshold", "Freeze threshold", "", threshold, threshold, 6, 1e4)]
+        return replace(tuning, summary=f"sensitivity {detector.sensitivity:g}").fixed(
+            "Each decision depends on the one before, so stored frames cannot be judged anew. "
+            f"Its setting is detector.sensitivity, here {detector.sensitivity:g}: go up by 0.1 to "
+            "miss fewer freezes, or down for fewer false cues. To see the effect first, run "
+            "\u201cfogd replay SESSION --config FILE\u201d with the edited settings."
+        )
+    reach = (threshold / 6, min(threshold * 6, 1e4))
+    dials = [_dial("freeze_threshold", "Freeze threshold", "", threshold, reach)]
     if detector.kind in ("freeze_index", "defog"):
-        middle = power_mg2 or _USUAL_POWER_MG2
-        dials.append(_dial("power_threshold", "Power threshold", "mg²", power_mg2, middle, 16, 1e7))
-    return replace(tuning, dials=tuple(dials))
+        middle_mg2 = power_mg2 or _USUAL_POWER_MG2
+        reach = (max(middle_mg2 / 16, FAINT_MG2), min(max(middle_mg2 * 16, 2e4), 1e7))
+        dials.append(_dial("power_threshold", "Power threshold", "mg²", power_mg2, reach))
+    values = (f"{own.label.lower()} {own.values[own.recorded]:g} {own.unit}" for own in dials)
+    return replace(tuning, dials=tuple(dials), summary=", ".join(map(str.strip, values)))
 
 
-def _dial(
-    key: str, label: str, unit: str, recorded: float, middle: float, reach: float, limit: float
-) -> Dial:
-    near = [value for value in _LADDER if middle / reach <= value <= min(middle * reach, limit)]
-    values = tuple(sorted({*near, recorded}))
+def _dial(key: str, label: str, unit: str, recorded: float, reach: tuple[float, float]) -> Dial:
+    values = tuple(sorted({recorded, *(each for each in _LADDER if reach[0] <= each <= reach[1])}))
     return Dial(key, label, unit, values, values, values.index(recorded))

@@ -49,7 +49,12 @@ def export_session(path: Path, folder: Path) -> list[Path]:
         _check_folder(folder, session_id)
         folder.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".unfinished-export-", dir=folder) as draft:
-            _write_all(session, session_id, Path(draft))
+            try:
+                _write_all(session, session_id, Path(draft))
+            except OSError as error:
+                raise FogdError(
+                    f"{folder}: {error.strerror}. Nothing was exported. A day needs about 300 MB."
+                ) from None
             written = [name for name in _FILES if Path(draft, name).exists()]
             for name in set(_FILES) - set(written):
                 (folder / name).unlink(missing_ok=True)  # of an earlier export, and now stale

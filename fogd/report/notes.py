@@ -30,20 +30,23 @@ def _named(days: Sequence[Day], affects: Callable[[Log], object]) -> str:
 def _time(logs: Sequence[Log], days: Sequence[Day], figures: Figures) -> Iterator[str]:
     time = figures.time
     lost = {
-        "no sensor data": time.no_data_s,
+        "without sensor data": time.no_data_s,
         "not worn": time.not_worn_s,
         "muted": time.muted_s,
-        "no sound": time.no_sound_s,
-        "not stored, as the disk failed": time.not_stored_s,
+        "without sound": time.no_sound_s,
+        "lost to a disk fault": time.not_stored_s,
     }
-    listed = "; ".join(
-        f"{name}, {duration(each_s)}" for name, each_s in lost.items() if each_s >= 1
-    )
+    listed = ", ".join(f"{duration(each_s)} {name}" for name, each_s in lost.items() if each_s >= 1)
     lost_s = sum(lost.values())
     if not time.monitored_s:
-        yield f"Nothing was monitored, so there is no rate of freezing{listed and ': '}{listed}."
+        yield f"There are no rates, as no time counts as monitored{listed and ': '}{listed}."
     elif lost_s > max(_NOTABLE_SHARE * time.running_s, _WARM_UP_S):
         yield f"Not monitored, and left out of the rates: {listed}."
+    if outside := figures.episodes - figures.rate.episodes:
+        yield (
+            f"{counted(outside, 'episode')} began in time that was not monitored: counted "
+            "above, but in no rate."
+        )
     if missing := sum(days_missing_before(days)):
         yield f"Nothing was recorded on {counted(missing, 'day')} in this period."
     if dropped := sum(len(log.detected_s) - len(log.episodes_s) for log in logs):

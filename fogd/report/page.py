@@ -100,6 +100,7 @@ def _context(gathered: Gathered, days: Sequence[Day], axes: Sequence[Axis]) -> d
         "script": script,
         "script_hash": base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         "patient": gathered.patient,
+        "patient_in_css": "".join(f"\\{ord(char):06x}" for char in gathered.patient[:60]),
         "logs": logs,
         "synthetic": any(log.synthetic for log in logs),
         "replayed": [log for log in logs if log.replayed],

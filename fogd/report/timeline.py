@@ -33,7 +33,7 @@ class Axis:
         start_s, end_s = min(day.start_s for day in days), max(day.end_s for day in days)
         fitting = (step_s for step_s in _TICK_STEPS_S if end_s - start_s <= _MOST_TICKS * step_s)
         step_s = next(fitting, 10 * 86_400)
-        unit_s = min(step_s, 3600)
+        unit_s = 3600 if step_s >= 3600 else step_s / 5
         start_s = start_s // unit_s * unit_s
         end_s = max(math.ceil(end_s / unit_s) * unit_s, start_s + unit_s)
         return Axis(start_s, end_s, step_s, days[0].date is not None)
@@ -46,7 +46,7 @@ class Axis:
         first_s = math.ceil(self.start_s / self.step_s) * self.step_s
         return [
             (self.percent(time_s), time_of_day(time_s, self.dated, seconds=self.step_s < 60))
-            for time_s in np.arange(first_s, self.end_s + 1, self.step_s).tolist()
+            for time_s in np.arange(first_s, self.end_s + 0.1, self.step_s).tolist()
         ]
 
 
@@ -92,7 +92,8 @@ def draw(day: Day, axis: Axis, changes: Sequence[Change], rows: int) -> Timeline
     bars = {
         kind: _path(_at_most(spans, max(_MOST_BARS // rows, 100)), axis)
         for kind, spans in (
-            ("walking", day.spans(lambda log: log.on_foot)),
+            ("walking", day.spans(lambda log: log.on_foot - log.frozen)),
+            ("frozen", day.spans(lambda log: log.frozen)),
             ("freeze", day.spans(lambda log: Spans(log.episodes_s))),
             ("cue", day.spans(lambda log: Spans([(c.start_s, c.end_s) for c in log.cues]))),
             ("clear", day.spans(lambda log: log.labelled_clear)),

@@ -106,8 +106,10 @@ def _signal(samples: Samples | None, start_s: float, end_s: float) -> tuple[np.n
     if 1 < width < len(samples):
         vertical_mg = np.convolve(vertical_mg, np.ones(width) / width, "same")
     values_mg = np.interp(grid_s, samples.time_s, vertical_mg)
-    step_mg = max(math.ceil(np.abs(values_mg).max() / 127), 4)
-    signal = np.rint(values_mg / step_mg).astype(np.int8)
+    # One knock must not flatten the rest.
+    sizes_mg = np.sort(np.abs(values_mg))
+    step_mg = max(math.ceil(min(sizes_mg[-1], 4 * sizes_mg[len(sizes_mg) * 98 // 100]) / 127), 4)
+    signal = np.rint(values_mg / step_mg).clip(-127, 127).astype(np.int8)
     edges_s = np.concatenate([[-np.inf], samples.time_s, [np.inf]])
     signal[np.diff(edges_s)[samples.time_s.searchsorted(grid_s)] > BRIDGE_S] = _GAP
     return signal, step_mg

@@ -20,7 +20,7 @@ ALL_MOTIONLESS_S = 1800.0
 # The detecting node was left behind, although another moves: nothing is being watched.
 DETECTING_MOTIONLESS_S = 7200.0
 TILT_MG = 25.0  # 1.4°: above a sensor's noise and its drift as it cools
-MOVING_MG2 = 200.0  # a lying sensor's noise has a power of up to about 30
+MOVING_MG2 = 200.0  # a lying sensor's noise has a power of up to about 50
 PROBE_S = 30.0
 
 _MEANS = ", ".join(
