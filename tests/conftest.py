@@ -25,3 +25,31 @@ def pytest_runtest_makereport():
         report.outcome = "failed"
         report.longrepr = f"Under CI a skip is a failure. {report.longrepr}"
     return report
+
+
+@pytest.fixture(autouse=True)
+def _nothing_real_in_reach(monkeypatch, tmp_path_factory):
+    """No test may touch this computer's own Bluetooth, speakers or running fogd."""
+    nowhere = tmp_path_factory.getbasetemp() / "nowhere"
+    monkeypatch.setenv("DBUS_SYSTEM_BUS_ADDRESS", f"unix:path={nowhere}")
+    monkeypatch.setenv("PULSE_SERVER", f"unix:{nowhere}")
+    monkeypatch.setenv("FOGD_SOCKET", str(nowhere))
+    no_sound = tmp_path_factory.getbasetemp() / "no-sound.conf"
+    no_sound.write_text(f'pcm.default {{ type pulse server "unix:{nowhere}" }}\n')
+    monkeypatch.setenv("ALSA_CONFIG_PATH", str(no_sound))
+
+
+@pytest.fixture
+def wearer():
+    from tests.rigs.wearer import Wearer
+
+    wearer = Wearer()
+    yield wearer
+    wearer.close()
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "wearer" in item.fixturenames:
+            item.add_marker("realtime")

@@ -44,7 +44,7 @@ class CueSettings(Section):
         description="No cue is longer. The next needs a pause in the detection first.",
     )
     hold_s: float = Field(
-        1, ge=0, le=10, description="Walking must last this long to end a cue, against stutter."
+        1.5, ge=0, le=10, description="Walking must last this long to end a cue, against stutter."
     )
     still_timeout_s: float = Field(
         5,

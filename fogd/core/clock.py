@@ -11,6 +11,7 @@ from statistics import linear_regression
 
 _TRACE_SPAN_S = 1.0  # one earliest arrival is kept for each such span
 _TRACE_POINTS = 40
+_LEAST_POINTS = 4
 _GREATEST_RATE_ERROR = 0.15
 _GREATEST_SLEW = 0.03
 _SLEW_TIME_S = 2.0
@@ -20,6 +21,8 @@ _AHEAD_S = 0.5
 _RESTART_SILENCE_S = 1.0
 # A timestamp this far behind the last is a repeat; further behind, it is a reboot.
 _REPEAT_S = 1.0
+
+_Point = tuple[float, float, float]  # a packet's lateness, sensor time and arrival
 
 
 class SampleClock:
@@ -48,7 +51,6 @@ class SampleClock:
         advance_s = self._advance_s(arrival_s, count, stamp_s)
         if advance_s is not None and advance_s <= 0:
             return []
-        period_s = self._period_s * self._speed
         if advance_s is None:
             self._restart()
             newest_s = arrival_s
@@ -61,6 +63,7 @@ class SampleClock:
                 newest_s = arrival_s
         self._arrival_s, self._stamp_s, self._count = arrival_s, stamp_s, count
         self._anchor_s = newest_s
+        period_s = self._period_s * (self._speed + self._slew)
         earliest_s = self._newest_s + period_s / 4
         times_s = [newest_s - back * period_s for back in range(count - 1, -1, -1)]
         if times_s[0] < earliest_s:
@@ -71,10 +74,9 @@ class SampleClock:
 
     def _restart(self) -> None:
         """Forget where the sensor's clock stands, but not how fast it runs."""
-        self._sensor_s = self._anchor_s = self._correction_s = 0.0
+        self._sensor_s = self._anchor_s = self._correction_s = self._slew = 0.0
         self._trace: deque[tuple[float, float]] = deque(maxlen=_TRACE_POINTS)
-        self._earliest = (math.inf, 0.0, 0.0)  # lateness, sensor time, arrival
-        self._span_end_s = _TRACE_SPAN_S
+        self._span: _Point | None = None  # the first packet of the span under way
 
     def _advance_s(self, arrival_s: float, count: int, stamp_s: float | None) -> float | None:
         """Sensor time from the last packet's newest sample to this one's. None if unknown."""
@@ -96,36 +98,39 @@ class SampleClock:
         return max(step_s + (count - self._count) * self._period_s, 0.0)
 
     def _track(self, arrival_s: float, advance_s: float) -> float:
-        slew = min(max(self._correction_s / _SLEW_TIME_S, -_GREATEST_SLEW), _GREATEST_SLEW)
-        slewed_s = slew * min(advance_s, _SLEW_TIME_S)
+        self._slew = min(max(self._correction_s / _SLEW_TIME_S, -_GREATEST_SLEW), _GREATEST_SLEW)
+        slewed_s = self._slew * min(advance_s, _SLEW_TIME_S)
         self._correction_s -= slewed_s
         newest_s = self._anchor_s + advance_s * self._speed + slewed_s
-        lateness_s = arrival_s - newest_s
-        if lateness_s < self._earliest[0]:
-            self._earliest = (lateness_s, self._sensor_s, arrival_s)
-        if self._sensor_s < self._span_end_s:
+        point = (arrival_s - newest_s, self._sensor_s, arrival_s)
+        if not self._span:
+            self._span = self._earliest = point
+        self._earliest = min(self._earliest, point)
+        # By both clocks, so that neither a stall nor the burst after it fills a span.
+        if min(self._sensor_s - self._span[1], arrival_s - self._span[2]) < _TRACE_SPAN_S:
             return newest_s
+        self._span = None
+        return newest_s + self._learn(*self._earliest)
 
-        lateness_s, sensor_s, earliest_arrival_s = self._earliest
-        self._earliest = (math.inf, 0.0, 0.0)
-        self._span_end_s = self._sensor_s + _TRACE_SPAN_S
-        if abs(lateness_s) > _LOSS_S and self._is_step(lateness_s):
+    def _learn(self, lateness_s: float, sensor_s: float, arrival_s: float) -> float:
+        """From a span's earliest arrival. Returns how far the sample times must jump."""
+        has_stamps = self._stamp_s is not None
+        if has_stamps:
+            # Nothing was lost unseen, so jump only if the delay is there to stay.
+            is_step = min(lateness_s, self._correction_s) > _LOSS_S
+        else:
+            is_step = lateness_s > _LOSS_S + min(self._correction_s, _LOSS_S)
+        is_step = is_step or lateness_s < -_LOSS_S
+        # Until the rate is known, a small step is more likely its doing than a loss.
+        is_learning = not has_stamps and len(self._trace) < _LEAST_POINTS
+        if is_step and not (is_learning and abs(lateness_s) < _AHEAD_S):
             self._restart()
-            return newest_s + lateness_s
-        self._correction_s = lateness_s
-        self._trace.append((sensor_s, earliest_arrival_s))
-        if len(self._trace) >= 4:
+            return lateness_s
+        self._correction_s = 0.0 if is_step else lateness_s
+        self._trace.append((sensor_s, arrival_s))
+        if len(self._trace) >= _LEAST_POINTS:
             slope = linear_regression(*zip(*self._trace, strict=True)).slope
             # A sensor's own timestamps come from a crystal; its sampling rate need not.
-            limit = _GREATEST_RATE_ERROR if self._stamp_s is None else 0.01
+            limit = 0.01 if has_stamps else _GREATEST_RATE_ERROR
             self._speed = min(max(slope, 1 - limit), 1 + limit)
-        return newest_s
-
-    def _is_step(self, lateness_s: float) -> bool:
-        """Whether to jump to the arrivals rather than drift there."""
-        if lateness_s < 0:
-            return True
-        if self._stamp_s is None:
-            return lateness_s - self._correction_s > _LOSS_S or lateness_s > 2 * _LOSS_S
-        # With timestamps nothing was lost: jump only if the delay is there to stay.
-        return self._correction_s > _LOSS_S
+        return lateness_s if is_step else 0.0

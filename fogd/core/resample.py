@@ -7,7 +7,7 @@ import numpy as np
 
 from fogd.core.samples import Floats, Samples
 
-# The filter's delay, and half its length. At 50 Hz that keeps 0-8 Hz flat within 1 %.
+# The filter's delay, and half its length. At 50 Hz that keeps 0-8 Hz flat within 2 %.
 DELAY_S = 0.0625
 # Long enough for one lost Movesense packet, and no longer.
 BRIDGE_S = 0.12

@@ -61,6 +61,7 @@ class Cueing:
         if self.tempo_bpm:
             self.wanted_bpm, self._test_until_s, self._ending = 0.0, -math.inf, "stopped"
             self._woken.set()
+        if self.tempo_bpm or self._recorded is not None:
             await asyncio.sleep(0.25)
 
     async def run(self) -> None:
@@ -109,6 +110,7 @@ class Cueing:
                 if lapsed:
                     self.tempo_bpm = 0.0
                 if report["cue"] == self._recorded:
+                    self._recorded = None
                     ending = "no_data" if lapsed else self._ending
                     recorder.cue_ended(time_s, report["beats"], ending)
                     log.info("cue ended", ending=ending, beats=report["beats"])
@@ -117,7 +119,7 @@ class Cueing:
                 log.info("sound works", device=self.speaker.device)
                 self._woken.set()
             case "lost":
-                self.tempo_bpm = 0.0
+                self.tempo_bpm, self._recorded = 0.0, None
                 self._unreported.clear()
                 recorder.cue_ended(time_s, None, "sound_lost")
                 recorder.outage("sound", time_s, self.speaker.problem)

@@ -104,7 +104,8 @@ class Detecting:
         """Start a new file, and a core that knows only what that file holds."""
         self.catch_up()
         start_s = self.engine.decided_s
-        lead_in = {node: self.engine.lead_in(node) for node in NODES}
+        is_same_patient = setup.settings.patient == self._setup.settings.patient
+        lead_in = {node: self.engine.lead_in(node) for node in NODES if is_same_patient}
         self._recorder.roll_over(start_s, setup.settings, lead_in)
         self._setup = setup
         self.engine = self._new_engine(start_s)

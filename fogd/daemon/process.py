@@ -41,6 +41,9 @@ def run_service(config: Path, socket: Path) -> int:
     except GivingUpError as error:
         log.error("exiting, so that systemd starts fogd anew", reason=str(error))
         return 1
+    except Exception:
+        log.exception("failed")
+        return 1  # never 2, which tells systemd that starting again is useless
     return 0
 
 

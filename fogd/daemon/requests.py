@@ -1,5 +1,6 @@
 """What the daemon answers on its control socket."""
 
+import asyncio
 from typing import Any
 
 from fogd import __version__
@@ -50,6 +51,7 @@ def _status(daemon: Daemon) -> dict[str, Any]:
         "version": __version__,
         "patient": settings.patient,
         "time_s": now_s,
+        "tasks": len(asyncio.all_tasks()),
         "protected": frame is not None and can_cue,
         "nodes": {
             node: {

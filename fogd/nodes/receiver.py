@@ -12,7 +12,7 @@ from fogd.core.clock import SampleClock
 from fogd.nodes.models import SENSORS
 from fogd.nodes.protocol import Answer, Battery, Command, Event, Packet, Xyz
 
-_RATE_CHECK_S = 4.0
+_RATE_CHECK_S = 2.5
 # Outside these multiples of the nominal rate, frequencies would come out wrong.
 _RATE_LIMITS = (0.6, 1.4)
 
@@ -48,7 +48,7 @@ class Receiver:
         self._wake = wake
         self._last_data = b""
         self._counted_from_s: float | None = None
-        self._counted = 0
+        self._counted = self._rate_error = 0
 
     def receive(self, data: bytes) -> None:
         self.notified_s = self.now_s()
@@ -79,15 +79,23 @@ class Receiver:
                 self.valid_s, self._last_mg = arrival_s, xyz_mg[-1]
             self._deliver(times_s, xyz_mg[-len(times_s) :])
 
+        is_repeat = packet.stamp_s is not None and not times_s
+        self._check_rate(arrival_s, 0 if is_repeat else len(xyz_mg))
+
+    def _check_rate(self, arrival_s: float, count: int) -> None:
         if self._counted_from_s is None:
             self._counted_from_s = arrival_s
-        # Without timestamps, the clock drops what it cannot place, so count what came.
-        self._counted += len(xyz_mg if packet.stamp_s is None else times_s)
-        if (elapsed_s := arrival_s - self._counted_from_s) >= _RATE_CHECK_S:
-            rate_hz, nominal_hz = self._counted / elapsed_s, self.settings.nominal_hz
-            self._counted_from_s, self._counted = arrival_s, 0
-            if not _RATE_LIMITS[0] < rate_hz / nominal_hz < _RATE_LIMITS[1]:
-                self._refuse(f"it sends {rate_hz:.0f} samples a second instead of {nominal_hz}")
+        self._counted += count
+        if (elapsed_s := arrival_s - self._counted_from_s) < _RATE_CHECK_S:
+            return
+        rate_hz, nominal_hz = self._counted / elapsed_s, self.settings.nominal_hz
+        self._counted_from_s, self._counted = arrival_s, 0
+        # A stall makes one count low and the next one high, so wait for two that agree.
+        ratio = rate_hz / nominal_hz
+        error = (ratio > _RATE_LIMITS[1]) - (ratio < _RATE_LIMITS[0])
+        if error and error == self._rate_error:
+            self._refuse(f"it sends {rate_hz:.0f} samples a second instead of {nominal_hz}")
+        self._rate_error = error
 
     def _refuse(self, reason: str) -> None:
         self.refusal = reason

@@ -83,8 +83,8 @@ def open_session(path: Path) -> Iterator[Session]:
             _check_format(path, database)
             try:
                 session = Session(path, database)
-                session.settings()
-            except (KeyError, TypeError, ValueError) as error:
+                session.settings()[0]
+            except (LookupError, TypeError, ValueError) as error:
                 raise sqlite3.DatabaseError(f"bad description or settings: {error}") from None
             yield session
     except sqlite3.Error as error:

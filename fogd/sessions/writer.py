@@ -42,6 +42,11 @@ class SessionWriter:
             return "the disk has stalled"
         return self._problem
 
+    @property
+    def waiting(self) -> int:
+        """Batches not yet begun."""
+        return len(self._backlog)
+
     def submit(self, batch: Batch) -> None:
         self._backlog.add(batch)
 
@@ -75,7 +80,7 @@ class SessionWriter:
             self._header, self.path, self._losses = newest.header, None, {}
         deleted = self._make_room(newest)
         has_room = (self.free_mb or 0) >= newest.storage.min_free_mb
-        database = self._open(newest)
+        database = self._open(newest, after=deleted)
         settings_rows = newest.header.settings_rows[self._settings_written :]
         losses = dict(self._losses)
         with database:
@@ -106,7 +111,7 @@ class SessionWriter:
             raise OSError(errno.ENOSPC, "almost no space is left")
         return deleted
 
-    def _open(self, batch: Batch) -> sqlite3.Connection:
+    def _open(self, batch: Batch, after: list[Path]) -> sqlite3.Connection:
         if not self.path or not self.path.exists():
             self._close()
             settings_rows = list(batch.header.settings_rows)
@@ -115,7 +120,7 @@ class SessionWriter:
                 _insert(database, "meta", batch.header.meta.items())
                 _insert(database, "settings", settings_rows)
 
-            self.path = folder.create(batch.storage.directory, describe)
+            self.path = folder.create(batch.storage.directory, describe, after)
             self._settings_written = len(settings_rows)
         if not self._database:
             self._database = sqlite3.connect(self.path, timeout=1.0)

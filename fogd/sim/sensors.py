@@ -43,8 +43,12 @@ class SimulatedSensor(ABC):
         xyz_mg = self.signal(first_s + np.arange(count) * period_s)
         return self._encode(first_s + self.clock_offset_s, xyz_mg)
 
-    def link_dropped(self) -> None:
+    def restart_stream(self) -> None:
+        """Discard the samples that nobody was listening to."""
         self._next_s = None
+
+    def link_dropped(self) -> None:
+        self.restart_stream()
 
     def read(self, uuid: str) -> bytes:
         return b""
