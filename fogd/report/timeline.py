@@ -16,9 +16,10 @@ from fogd.report.words import duration, time_of_day
 
 _TICK_STEPS_S = (5, 10, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10_800, 21_600, 86_400)
 _MOST_TICKS = 8
-# For the whole page. Beyond them, shapes that lie close together are drawn as one.
-_MOST_BARS = 40_000
-_MOST_BLOCKS = 1500
+# Of one kind on the whole page. Beyond that, shapes that lie close together are drawn as one.
+_MOST_BARS = 30_000
+# Of one kind in a row, with a pattern and a tip. The shorter ones are drawn as plain bars.
+_MOST_BLOCKS = 25
 
 
 @dataclass(frozen=True, slots=True)
@@ -75,32 +76,32 @@ def draw(day: Day, axis: Axis, changes: Sequence[Change], rows: int) -> Timeline
         return time_of_day(time_s, axis.dated)
 
     off = Spans([(axis.start_s, axis.end_s)] if axis.dated else []) - day.running
-    blocks = [
-        (kind, axis.percent(a_s), axis.percent(axis.start_s + b_s - a_s), tip)
-        for kind, name, spans in (
-            ("still", "Worn", day.spans(lambda log: log.worn)),
-            ("off", "fogd was not running", off),
-            ("not-worn", "Not worn", day.spans(lambda log: log.not_worn)),
-            ("no-data", "No sensor data", day.running - day.spans(lambda log: log.with_data)),
-            ("no-sound", "No sound", day.spans(lambda log: log.outage("sound"))),
-            ("muted", "Muted", day.spans(lambda log: log.outage("mute"))),
-            ("node-lost", "A sensor was lost", day.spans(_standby_lost)),
-        )
-        for a_s, b_s in _at_most(spans, max(_MOST_BLOCKS // rows, 10))
-        for tip in [f"{name}: {clock(a_s)} to {clock(b_s)} ({duration(b_s - a_s)})"]
-    ]
-    bars = {
-        kind: _path(_at_most(spans, max(_MOST_BARS // rows, 100)), axis)
-        for kind, spans in (
-            ("walking", day.spans(lambda log: log.on_foot - log.frozen)),
-            ("frozen", day.spans(lambda log: log.frozen)),
-            ("freeze", day.spans(lambda log: Spans(log.episodes_s))),
-            ("cue", day.spans(lambda log: Spans([(c.start_s, c.end_s) for c in log.cues]))),
-            ("clear", day.spans(lambda log: log.labelled_clear)),
-            ("label", day.spans(lambda log: log.labelled_freeze)),
-        )
-        if len(spans)
+    blocks, fine = [], {}
+    for kind, name, spans in (
+        ("still", "Worn", day.spans(lambda log: log.worn)),
+        ("off", "fogd was not running", off),
+        ("not-worn", "Not worn", day.spans(lambda log: log.not_worn)),
+        ("no-data", "No sensor data", day.running - day.spans(lambda log: log.with_data)),
+        ("no-sound", "No sound", day.spans(lambda log: log.outage("sound"))),
+        ("muted", "Muted", day.spans(lambda log: log.outage("mute"))),
+        ("node-lost", "A sensor was lost", day.spans(_standby_lost)),
+    ):
+        longest = Spans(spans.pairs_s[np.diff(spans.pairs_s).ravel().argsort()[-_MOST_BLOCKS:]])
+        fine[kind] = spans - longest
+        for start_s, end_s in longest:
+            tip = f"{name}: {clock(start_s)} to {clock(end_s)} ({duration(end_s - start_s)})"
+            width = axis.percent(axis.start_s + end_s - start_s)
+            blocks.append((kind, axis.percent(start_s), width, tip))
+    fine |= {
+        "walking": day.spans(lambda log: log.on_foot - log.frozen),
+        "frozen": day.spans(lambda log: log.frozen),
+        "freeze": day.spans(lambda log: Spans(log.episodes_s)),
+        "cue": day.spans(lambda log: Spans([(cue.start_s, cue.end_s) for cue in log.cues])),
+        "clear": day.spans(lambda log: log.labelled_clear),
+        "label": day.spans(lambda log: log.labelled_freeze),
     }
+    most = max(_MOST_BARS // rows, 100)
+    bars = {kind: _path(_at_most(spans, most), axis) for kind, spans in fine.items() if len(spans)}
     pins = [
         ("dose" if is_dose(text) else "mark", time_s + part.shift_s, text)
         for part in day.parts

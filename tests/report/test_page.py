@@ -49,6 +49,15 @@ def test_outages_are_drawn_where_they_were(session, show):
     expect(page.locator("#cautions")).to_contain_text("45 s muted")
 
 
+def test_many_short_dropouts_are_not_drawn_as_one_long_outage(session, show):
+    page = show(session(sql="UPDATE frames SET nodes = 0 WHERE CAST(time_s AS INTEGER) % 4 = 0"))
+    row = page.locator("#days .timeline")
+    blocks_px = sum(each.bounding_box()["width"] for each in row.locator("i.no-data").all())
+    tenths = re.findall(r"h(\d+)", row.locator("svg.no-data path").get_attribute("d"))
+    drawn_s = 180 * blocks_px / row.bounding_box()["width"] + sum(map(int, tenths)) / 10
+    assert drawn_s == approx(48, abs=1)  # a second in four, and the first window
+
+
 @pytest.mark.parametrize(
     "plan",
     [

@@ -35,11 +35,12 @@ def resting(hours, power_mg2):
 
 
 def test_without_samples_the_power_decides():
-    frames = resting(1, 12)
-    assert find_not_worn(Decisions.of_frames(frames), None).total_s == approx(3600, abs=1)
-    frames["power"][::2400] = 900  # a shift every 20 minutes
+    assert not len(find_not_worn(Decisions.of_frames(resting(1, 12)), None))
+    frames = resting(3, 12)
+    assert find_not_worn(Decisions.of_frames(frames), None).total_s == approx(10_800, abs=1)
+    frames["power"][::7200] = 900  # a shift every hour
     assert not len(find_not_worn(Decisions.of_frames(frames), None))
-    assert not len(find_not_worn(Decisions.of_frames(resting(1, 0)), None))
+    assert not len(find_not_worn(Decisions.of_frames(resting(3, 0)), None))
 
 
 @pytest.mark.parametrize(("hours", "not_worn_h"), [(1, 0), (3, 3)])
