@@ -45,6 +45,8 @@ def wearer():
 
     wearer = Wearer()
     yield wearer
+    if wearer.process:
+        print((wearer.folder / "log").read_text())  # shown if the test failed
     wearer.close()
 
 

@@ -33,7 +33,7 @@ COMMANDS = (
     "report",
     "export",
 )
-_CLINIC_MODULES = {"edfio", "jinja2", "lightgbm", "matplotlib", "pycrfsuite", "scipy", "sklearn"}
+_CLINIC_MODULES = {"edfio", "jinja2", "matplotlib", "pycrfsuite", "scipy", "sklearn"}
 
 
 class _Refusal(click.ClickException):

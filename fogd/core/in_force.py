@@ -16,14 +16,14 @@ def settings_in_force(settings: Settings) -> Settings:
     filled: dict[str, object] = {"handover": settings.hands_over}
     # A trained model brings its own window and threshold.
     if chosen.kind in ("freeze_index", "moore", "defog"):
-        filled["window_s"] = detector.window_ticks / GRID_HZ
+        # `defog` is given more of the past than it judges.
+        filled["window_s"] = getattr(detector, "judged_ticks", detector.window_ticks) / GRID_HZ
         filled["step_s"] = detector.step_ticks / GRID_HZ
-        if not detector.fuses:
-            found = {node: _thresholds(detector, node) for node in detector.nodes}
-            filled |= found.pop(chosen.node, {})
-            filled["others"] = chosen.others | {
-                node: chosen.channel(node).model_copy(update=found[node]) for node in found
-            }
+        found = {node: _thresholds(detector, node) for node in detector.nodes}
+        filled |= found.pop(chosen.node, {})
+        filled["others"] = chosen.others | {
+            node: chosen.channel(node).model_copy(update=found[node]) for node in found
+        }
     return settings.model_copy(update={"detector": chosen.model_copy(update=filled)})
 
 

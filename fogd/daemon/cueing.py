@@ -103,7 +103,7 @@ class Cueing:
             case "started" if report["cue"] in self._unreported:
                 self._recorded, tempo_bpm = report["cue"], self._unreported.pop(report["cue"])
                 recorder.cue_started(time_s, tempo_bpm, report["sound"])
-                log.info("cue started", tempo_bpm=tempo_bpm)
+                log.info("cue started", tempo_bpm=tempo_bpm, monotonic_s=report["ordered_s"])
             case "ended":
                 # The player ends a cue by itself if this process has been held up.
                 lapsed = report["cue"] == self._number and bool(self.tempo_bpm)

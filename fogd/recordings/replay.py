@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Iterator
 
 from fogd.config.settings import Settings
+from fogd.core.detectors.base import Detector
 from fogd.core.engine import Engine
 from fogd.core.frames import Frames, join_frames
 from fogd.core.resample import BRIDGE_S
@@ -21,13 +22,22 @@ def replay(recording: Recording, settings: Settings | None = None) -> Frames:
 
 
 def replay_chunks(
-    recording: Recording, settings: Settings | None = None
+    recording: Recording, settings: Settings | None = None, detector: Detector | None = None
 ) -> Iterator[tuple[Frames, Labels | None]]:
-    """The decisions and the labels, a few minutes at a time. The two need not end together."""
+    """The decisions and the labels, a few minutes at a time. The two need not end together.
+
+    A `detector`, not used before, stands in for the one that the settings name.
+    """
     first, *later = settings_over_time(recording, settings)
     changes = deque(later)
     try:
-        engine = Engine(first.settings, first.rates_hz, first.time_s, was_late_s=recording.late_s)
+        engine = Engine(
+            first.settings,
+            first.rates_hz,
+            first.time_s,
+            detector=detector,
+            was_late_s=recording.late_s,
+        )
     except FogdError as error:
         raise FogdError(f"{recording.path}: {error}") from None
 

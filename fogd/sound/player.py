@@ -20,9 +20,9 @@ from fogd.sound.metronome import SAMPLE_BYTES, Metronome, Voice
 HEARTBEAT_S = 0.5
 # A cue that the daemon has not renewed for this long ends: the daemon has hung.
 LEASE_S = 4.0
-_PREFERRED_RATE_HZ = 48_000
-_BLOCK_S = 0.01
-_LATENCY_S = 0.04  # a Pi needs about 30 ms to play without gaps
+PREFERRED_RATE_HZ = 48_000
+BLOCK_S = 0.01
+LATENCY_S = 0.04  # a Pi needs about 30 ms to play without gaps
 
 
 class Player:
@@ -66,8 +66,9 @@ class Player:
                 self._noise = shapes.faint_noise(rate_hz) if order["keep_awake"] else b""
                 self.orders.append(self._revoice)
             case "start":
-                self._lease_end_s = time.monotonic() + LEASE_S
-                self.orders.append(lambda: self._start(order["cue"], order["tempo_bpm"]))
+                now_s = time.monotonic()
+                self._lease_end_s = now_s + LEASE_S
+                self.orders.append(lambda: self._start(order["cue"], order["tempo_bpm"], now_s))
             case "renew":
                 self._lease_end_s = time.monotonic() + LEASE_S
             case "stop":
@@ -75,12 +76,12 @@ class Player:
             case "notice":
                 self.orders.append(lambda: self._metronome.play(self._notices[order["name"]]))
 
-    def _start(self, cue_number: int, tempo_bpm: float) -> None:
+    def _start(self, cue_number: int, tempo_bpm: float, ordered_s: float) -> None:
         self._stop()
         self._cue_number = cue_number
         sound, bar = self._voice.bar(cue_number)
         self._metronome.start(tempo_bpm, bar)
-        self._tell("started", sound=sound)
+        self._tell("started", sound=sound, ordered_s=ordered_s)
 
     def _stop(self) -> None:
         if self._metronome.bar:
@@ -106,7 +107,7 @@ def _serve(device_name: str | None, first_order: dict[str, Any]) -> None:
     import sounddevice  # fixes the list of devices, and raises OSError without PortAudio
 
     device = choose_device(sounddevice.query_devices(), sounddevice.default.device[1], device_name)
-    rate_hz = _PREFERRED_RATE_HZ
+    rate_hz = PREFERRED_RATE_HZ
     try:
         sounddevice.check_output_settings(device["index"], 1, "int16", samplerate=rate_hz)
     except sounddevice.PortAudioError:
@@ -114,14 +115,14 @@ def _serve(device_name: str | None, first_order: dict[str, Any]) -> None:
     player = Player(rate_hz)
     player.obey(first_order)
     stream = sounddevice.RawOutputStream(
-        rate_hz, round(_BLOCK_S * rate_hz), device["index"], 1, "int16", _LATENCY_S,
+        rate_hz, round(BLOCK_S * rate_hz), device["index"], 1, "int16", LATENCY_S,
         callback=player.fill,
     )  # fmt: skip
     stream.start()
 
     unread, callbacks, heartbeat_s = b"", 0, 0.0
     while True:
-        wait_s = _BLOCK_S if player.orders or player.reports else HEARTBEAT_S
+        wait_s = BLOCK_S if player.orders or player.reports else HEARTBEAT_S
         if select.select([0], [], [], wait_s)[0]:
             if not (data := os.read(0, 65536)):
                 _leave(0)

@@ -75,7 +75,7 @@ def test_replay_of_a_daphnet_file_gives_the_published_scores(tmp_path, data):
 
 def test_replay_of_a_session_takes_other_settings(tmp_path):
     config, frames = tmp_path / "deaf.yaml", tmp_path / "frames.csv"
-    config.write_text("patient: x\ndetector: {freeze_threshold: 500}\n")
+    config.write_text("patient: x\ndetector: {power_threshold: 1000000}\n")
     assert "Cues: 1" in run("replay", SESSION, "--frames", frames).stdout
     recorded_s = fogd.replay(fogd.open_recording(SESSION))["time_s"]
     np.testing.assert_array_equal(columns(frames)["session_time_s"], recorded_s)

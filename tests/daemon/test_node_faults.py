@@ -3,7 +3,6 @@
 The 10 s limit is the product's own timeouts added up, so a busy machine hardly affects it.
 """
 
-import os
 import signal
 import time
 from pathlib import Path
@@ -212,7 +211,7 @@ def test_two_hundred_drops_leak_nothing(wearer):
     def held():
         wearer.until_streaming()
         time.sleep(1)
-        descriptors = len(os.listdir(Path(f"/proc/{wearer.process.pid}/fd")))
+        descriptors = len(list(Path(f"/proc/{wearer.process.pid}/fd").iterdir()))
         return descriptors, wearer.ask("status")["tasks"]
 
     wait_for(lambda: wearer.sessions.exists() and wearer.files(), "the session file")

@@ -244,9 +244,9 @@ class Bluez:
             else:
                 packets = sensor.next_packet()
                 if not peripheral.silent:
-                    self._notify(peripheral, packets)
                     if peripheral.on_packet:
                         peripheral.on_packet(packets)
+                    self._notify(peripheral, packets)
 
     def _handle(self, message):
         if message.member == "NameOwnerChanged" and not message.body[2]:

@@ -59,6 +59,7 @@ class Wearer:
         self.environment = {
             "PATH": os.environ["PATH"],
             "HOME": str(self.folder),
+            "OPENBLAS_NUM_THREADS": "1",
             "DBUS_SYSTEM_BUS_ADDRESS": self.bluez.address,
             "FOGD_SOCKET": str(self.socket),
             "NOTIFY_SOCKET": str(self.folder / "notify"),
@@ -99,7 +100,6 @@ class Wearer:
         if self.process:
             self.process.kill()
             self.process.wait()
-            print((self.folder / "log").read_text())
         self.pulse.stop()
         self.bluez.close()
         self._systemd.close()

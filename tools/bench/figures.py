@@ -1,0 +1,43 @@
+"""What the parts of the benchmark share."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+ROOT = Path(__file__).parents[2]
+DEVICE_PYTHON = ROOT / ".venv-device/bin/python"
+
+
+@dataclass(frozen=True)
+class Figure:
+    what: str
+    value: float
+    unit: str
+    at_most: float | None = None
+    at_least: float | None = None
+
+    @property
+    def holds(self) -> bool:
+        too_high = self.at_most is not None and self.value > self.at_most
+        return not too_high and self.value >= (self.at_least or -float("inf"))
+
+    def __str__(self) -> str:
+        target = ""
+        if self.at_most or self.at_least:
+            bound = f"at most {self.at_most:g}" if self.at_most else f"at least {self.at_least:g}"
+            target = f"{bound:<13}{'ok' if self.holds else 'MISSED'}"
+        return f"{self.what:<62}{self.value:9.2f} {self.unit:<7}{target}".rstrip()
+
+
+def proc_value(pid: int | str, file: str, key: str) -> int:
+    lines = Path(f"/proc/{pid}/{file}").read_text().splitlines()
+    return next(int(line.split()[1]) for line in lines if line.startswith(f"{key}:"))
+
+
+def resident_mib(pid: int | str) -> float:
+    return proc_value(pid, "status", "VmRSS") / 1024
+
+
+def cpu_s(pid: int) -> float:
+    """Of all its threads, to the nanosecond."""
+    threads = Path(f"/proc/{pid}/task").iterdir()
+    return sum(int((thread / "schedstat").read_text().split()[0]) for thread in threads) / 1e9

@@ -1,0 +1,91 @@
+"""From the packet that completes a deciding window, to the tick in the server's recording.
+
+The shank trembles briefly every 1.5 s, and a short window makes each burst a cue of its own.
+The transform is padded to the usual length, so a decision costs what it always does.
+"""
+
+import bisect
+import time
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import closing
+from itertools import pairwise
+
+import numpy as np
+
+from fogd.nodes.models.movesense import Movesense
+from tests.rigs.wearer import Wearer
+from tools.bench.figures import DEVICE_PYTHON, Figure
+
+CUES = 200
+_CYCLE_S = 1.5
+
+
+def figures() -> Iterator[Figure]:
+    for condition, troubled in (("calm", False), ("disk stalled, node reconnecting", True)):
+        with closing(Wearer(DEVICE_PYTHON)) as wearer:
+            heard_ms, own_ms = _measure(wearer, troubled)
+        yield Figure(f"Packet to tick, {condition}: cues measured", len(heard_ms), "")
+        yield Figure("  median", np.median(heard_ms), "ms")
+        yield Figure("  99th percentile", np.percentile(heard_ms, 99), "ms", at_most=100)
+        yield Figure("  fogd's share, median", np.median(own_ms), "ms")
+        yield Figure("  fogd's share, 99th percentile", np.percentile(own_ms, 99), "ms", at_most=10)
+
+
+def _measure(wearer: Wearer, troubled: bool) -> tuple[list[float], list[float]]:
+    noise, decoder = np.random.default_rng(0), Movesense(52)
+    sent_s = defaultdict(list)  # by a sample's values
+
+    def bursts(time_s):
+        trembling_mg = 600 * np.sin(2 * np.pi * 6 * time_s) * (time_s % _CYCLE_S < 0.5)
+        return noise.normal((0, 1000, 0), 12, (len(time_s), 3)) + np.outer(trembling_mg, (0, 1, 0))
+
+    def note(packets):
+        now_s = time.monotonic()
+        for xyz_mg in decoder.decode(packets[0])[0].xyz_mg:
+            sent_s[tuple(map(round, xyz_mg))].append(now_s)
+
+    wearer.wear("shank", signal=bursts).on_packet = note
+    wearer.wear("thigh")
+    belt = wearer.wear("belt")
+    wearer.settings["detector"] = {"window_s": 0.5, "freeze_threshold": 0.5}
+    wearer.settings["cue"] |= {
+        "tempo_bpm": 30,
+        "min_duration_s": 0,
+        "hold_s": 0,
+        "still_timeout_s": 0,
+    }
+    if troubled:
+        wearer.allow_faults()
+    wearer.start()
+    wearer.until_streaming()
+    wearer.until_protected()
+    time.sleep(5)
+    start_s = time.monotonic()
+    if troubled:
+        wearer.fault("stalled")
+    while time.monotonic() - start_s < CUES * _CYCLE_S:
+        time.sleep(0.7)
+        if troubled:
+            wearer.bluez.drop(belt)
+    end_s = time.monotonic()
+    if troubled:
+        wearer.fault("stalled", on=False)
+    time.sleep(3)
+    wearer.stop()
+
+    zero_s = wearer.monotonic_s(0)
+    samples = wearer.rows("SELECT time_s, x_mg, y_mg, z_mg FROM samples WHERE node = 'shank'")
+    samples.sort()
+    frames = wearer.rows("SELECT time_s, cue FROM frames ORDER BY time_s")
+    onsets_s = [now[0] for before, now in pairwise(frames) if now[1] > before[1]]
+    ordered_s = [line["monotonic_s"] for line in wearer.log() if line["event"] == "cue started"]
+    beats_s = wearer.pulse.beats_s()
+    heard_ms, own_ms = [], []
+    for onset_s in onsets_s:
+        if start_s < zero_s + onset_s < end_s:
+            _, *xyz_mg = samples[bisect.bisect_left(samples, (onset_s,))]
+            packet_s = min(sent_s[tuple(xyz_mg)], key=lambda s: abs(s - zero_s - onset_s))
+            heard_ms.append(1e3 * (beats_s[bisect.bisect(beats_s, packet_s)] - packet_s))
+            own_ms.append(1e3 * (ordered_s[bisect.bisect(ordered_s, packet_s)] - packet_s))
+    return heard_ms, own_ms
