@@ -2,7 +2,7 @@
 
 from array import array
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from fogd.sound import shapes
 
@@ -12,8 +12,7 @@ _FADE_S = 0.004
 _VARIATIONS = ((0, 0), (1, 2), (2, 4), (0, 2), (2, 0), (1, 4), (0, 4), (1, 0), (2, 2))
 
 
-@dataclass(frozen=True, slots=True)
-class Voice:
+class Voice(NamedTuple):
     """The beats of the settings in force, built before they are needed."""
 
     sound: str

@@ -6,12 +6,13 @@ Each begins and ends at zero, so nothing clicks. No peak exceeds `volume`.
 import math
 import random
 from array import array
-from collections.abc import Sequence
+from collections.abc import MutableSequence, Sequence
 from functools import lru_cache
 from typing import Literal
 
 Notice = Literal["ready", "unprotected", "battery_low"]
-Wave = list[float]
+# A list of floats would take eight times the memory.
+Wave = MutableSequence[float]
 
 BEAT_SOUNDS = ("tick", "wood_block", "footstep")
 _ACCENT_PITCH = 1.25
@@ -37,12 +38,12 @@ def notice(name: Notice, volume: float, rate_hz: int) -> bytes:
 
 def faint_noise(rate_hz: int) -> bytes:
     """A second at -78 dB: enough for earphones that mute on exact zeros."""
-    return array("h", random.Random(0).choices(range(-6, 7), k=rate_hz)).tobytes()
+    return array("h", (byte % 13 - 6 for byte in random.Random(0).randbytes(rate_hz))).tobytes()
 
 
 def _pcm(wave: Wave, volume: float) -> bytes:
     gain = volume * _FULL_SCALE
-    return array("h", [int(value * gain) for value in wave]).tobytes()
+    return array("h", (int(value * gain) for value in wave)).tobytes()
 
 
 @lru_cache(maxsize=1)
@@ -58,21 +59,22 @@ def _equally_loud(tone_hz: float, rate_hz: int) -> dict[tuple[str, bool], Wave]:
         waves["footstep", accented] = _footstep(1100 * pitch, rate_hz)
     gains = {key: 1 / _loudness(wave, rate_hz) for key, wave in waves.items()}
     peak = max(gains[key] * max(map(abs, wave)) for key, wave in waves.items())
-    return {key: [value * gains[key] / peak for value in wave] for key, wave in waves.items()}
+    return {key: array("f", (x * gains[key] / peak for x in wave)) for key, wave in waves.items()}
 
 
 def _struck(partials: Sequence[tuple[float, float, float]], rate_hz: int) -> Wave:
     """Partials of (pitch_hz, height, decay_s)."""
-    wave = [0.0] * round(0.08 * rate_hz)
+    wave = array("f", [0]) * round(0.08 * rate_hz)
     for pitch_hz, height, decay_s in partials:
         turn, decay = math.tau * pitch_hz / rate_hz, -1 / (decay_s * rate_hz)
-        wave = [x + height * math.sin(turn * n) * math.exp(decay * n) for n, x in enumerate(wave)]
+        for n in range(len(wave)):
+            wave[n] += height * math.sin(turn * n) * math.exp(decay * n)
     return _faded(wave, round(0.002 * rate_hz), round(0.02 * rate_hz))
 
 
 def _footstep(centre_hz: float, rate_hz: int) -> Wave:
     """A heel, then a softer toe, of noise through a broad resonance."""
-    noise, wave = random.Random(1), []
+    noise, wave = random.Random(1), array("f")
     radius = math.exp(-math.pi * 700 / rate_hz)
     feedback = 2 * radius * math.cos(math.tau * centre_hz / rate_hz)
     last = before = 0.0
@@ -85,10 +87,10 @@ def _footstep(centre_hz: float, rate_hz: int) -> Wave:
 
 
 def _tune(name: Notice, rate_hz: int) -> Wave:
-    wave, phase = [], 0.0
+    wave, phase = array("f"), 0.0
     for pitch_hz, duration_s in _NOTICES[name]:
         turn, count = math.tau * pitch_hz / rate_hz, round(duration_s * rate_hz)
-        wave += [math.sin(phase + turn * n) for n in range(count)]
+        wave.extend(math.sin(phase + turn * n) for n in range(count))
         phase += turn * count
     return _faded(wave, round(0.04 * rate_hz), round(0.08 * rate_hz))
 
@@ -105,9 +107,9 @@ def _loudness(wave: Wave, rate_hz: int) -> float:
     """Root of the energy after the two poles of the A-weighting that matter for these sounds."""
     for corner_hz in (107.7, 737.9):
         warp = math.tan(math.pi * corner_hz / rate_hz)
-        filtered, last_in, last_out = [], 0.0, 0.0
+        filtered, last_in, last_out = array("f"), 0.0, 0.0
         for value in wave:
             last_out, last_in = (value - last_in + (1 - warp) * last_out) / (1 + warp), value
             filtered.append(last_out)
         wave = filtered
-    return math.hypot(*wave)
+    return math.sqrt(sum(value * value for value in wave))

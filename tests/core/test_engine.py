@@ -1,4 +1,5 @@
 from dataclasses import replace
+from typing import get_args
 
 import numpy as np
 import pytest
@@ -6,6 +7,7 @@ from hypothesis import given
 from hypothesis import settings as examples
 from hypothesis import strategies as st
 
+from fogd.config.detector import Kind
 from fogd.core.engine import Engine
 from fogd.core.episodes import find_episodes
 from fogd.core.frames import FRAME, join_frames
@@ -21,9 +23,7 @@ from tests.core.streams import (
 )
 from tests.rigs.checks import assert_same_decisions
 
-DETECTORS = [
-    {"kind": kind} for kind in ("freeze_index", "moore", "defog", "wavelet_crf", "learned")
-] + [{"fusion": True}]
+DETECTORS = [{"kind": kind} for kind in get_args(Kind)] + [{"fusion": True}]
 
 
 def faulty():
