@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable
 from contextlib import suppress
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +20,8 @@ MAX_BYTES = 256_000
 _MAX_PROBLEMS = 30
 
 
-def load_settings(path: Path) -> Settings:
+def load_settings(path: str | PathLike[str]) -> Settings:
+    path = Path(path)
     return parse_settings(read_content(path), path)
 
 

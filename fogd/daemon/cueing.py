@@ -39,7 +39,12 @@ class Cueing:
         if self.wanted_bpm and not tempo_bpm:
             self._ending = ending or "rollover"
         self.wanted_bpm = tempo_bpm
-        if tempo_bpm or self.tempo_bpm or self.muted_until_s is not None:
+        if tempo_bpm != self.tempo_bpm:
+            self._woken.set()
+
+    def keep_up(self) -> None:
+        """Call every second or so: it renews the player's lease, and ends a mute or a test."""
+        if self.tempo_bpm or self.muted_until_s is not None:
             self._woken.set()
 
     def mute(self, duration_s: float) -> None:

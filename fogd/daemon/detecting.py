@@ -4,7 +4,6 @@ import asyncio
 import copy
 import math
 from collections.abc import Callable
-from contextlib import suppress
 
 import numpy as np
 
@@ -18,6 +17,7 @@ from fogd.sessions.recorder import Recorder
 
 # A node this late is not waited for. Ordinary Bluetooth delays reach 0.24 s.
 LATE_S = 0.4
+_LONGEST_WAIT_S = 1.0
 
 
 class _Inbox:
@@ -43,7 +43,7 @@ class Detecting:
         self._setup = setup
         self._inboxes = {node: _Inbox() for node in NODES}
         self._awaited: Node | None = None
-        self._due_s = 0.0
+        self._due_s = self._deadline_s = 0.0
         self._woken = asyncio.Event()
         self.engine = self._new_engine(0.0)
 
@@ -58,20 +58,27 @@ class Detecting:
             self._woken.set()
 
     async def next_frames(self) -> Frames:
-        """Wait for the next decisions. They come on time even when no node delivers."""
-        while not len(frames := self.decide()):
-            self._woken.clear()
-            with suppress(TimeoutError):
-                async with asyncio.timeout(self._deadline_s - self._now_s()):
-                    await self._woken.wait()
-        return frames
+        """Wait for the next decisions, which come on time even when no node delivers.
+
+        Returns within a second in any case, with none if none was due.
+        """
+        wait_s = min(self._deadline_s - self._now_s(), _LONGEST_WAIT_S)
+        alarm = asyncio.get_running_loop().call_later(wait_s, self._woken.set)
+        try:
+            await self._woken.wait()
+        finally:
+            alarm.cancel()
+        self._woken.clear()
+        return self.decide()
 
     def decide(self) -> Frames:
         """All decisions that can be made now."""
         engine, parts = self.engine, []
         while True:
-            parts.append(engine.decide())
-            node, due_s, now_s = engine.awaited, engine.next_s, self._now_s()
+            if not (node := engine.awaited):
+                parts.append(engine.decide())
+                continue
+            due_s, now_s = engine.next_s, self._now_s()
             inbox = self._inboxes[node]
             is_silent = now_s - inbox.newest_s > LATE_S + 0.1
             self._awaited, self._due_s = node, due_s
@@ -92,13 +99,15 @@ class Detecting:
             self._feed(node)
         for node, (start_s, end_s) in self.engine.take_late():
             self._recorder.add("late", node, start_s, end_s)
-        self._woken.set()
+        if self.engine.awaited != self._awaited:
+            self._woken.set()
 
     def change(self, setup: Setup) -> None:
         self.catch_up()
         self._setup, settings = setup, setup.settings
         self.engine.change(settings, settings.rates_hz, copy.deepcopy(setup.detector))
         self._recorder.settings(self.engine.decided_s, settings)
+        self._woken.set()
 
     def roll_over(self, setup: Setup) -> None:
         """Start a new file, and a core that knows only what that file holds."""
@@ -111,6 +120,7 @@ class Detecting:
         self.engine = self._new_engine(start_s)
         for node, samples in lead_in.items():
             self.engine.feed(node, samples)
+        self._woken.set()
 
     def _new_engine(self, start_s: float) -> Engine:
         settings, detector = self._setup.settings, copy.deepcopy(self._setup.detector)

@@ -67,10 +67,8 @@ class Daemon:
         self.fleet.configure(self.setup.settings)
         try:
             while True:
-                frames = await self.detecting.next_frames()
-                self._act_on(frames)
-                await asyncio.sleep(0)  # the cue goes out before any bookkeeping
-                self._on_frames(frames)
+                if len(frames := await self.detecting.next_frames()):
+                    await self._act_on(frames)
                 if self.now_s() - self._chores_s >= _CHORES_EVERY_S:
                     self._do_chores(self.now_s())
         finally:
@@ -103,9 +101,12 @@ class Daemon:
         self.detecting.catch_up()
         self.recorder.flush(self.detecting.engine.decided_s)
 
-    def _act_on(self, frames: Frames) -> None:
+    async def _act_on(self, frames: Frames) -> None:
         self.latest = frames[-1:]
         self.cueing.follow(float(frames["tempo_bpm"][-1]), self.detecting.engine.policy.ending)
+        if self.cueing.wanted_bpm:
+            await asyncio.sleep(0)  # the cue goes out before any bookkeeping
+        self._on_frames(frames)
         if (nodes := int(frames["nodes"][-1])) != self._nodes_in_use:
             self._nodes_in_use, names = nodes, "+".join(nodes_of(nodes)) or "none"
             self.recorder.event(float(frames["time_s"][-1]), "handover", names)
@@ -114,6 +115,7 @@ class Daemon:
     def _do_chores(self, now_s: float) -> None:
         self._chores_s = now_s
         self.systemd.feed_watchdog()
+        self.cueing.keep_up()
         self.fleet.check(now_s)
         self._calendar.check(now_s)
         self._give_notice(now_s)

@@ -117,8 +117,10 @@ def test_cueing_off_detects_and_records_in_silence(wearer):
 def test_systemd_hears_ready_and_is_fed_with_no_node_in_range(wearer):
     wearer.wear("shank").in_range = False
     wearer.environment["WATCHDOG_USEC"] = "2000000"
+    wearer.settings["detector"]["window_s"] = 16  # no decision is due for a long time
     wearer.start(sound=False)
     wait_for(lambda: wearer.notified().count("WATCHDOG=1") >= 4, "the watchdog to be fed")
+    assert wearer.ask("status")["time_s"] < 15
     assert wearer.notified()[0] == "READY=1"
     assert "STATUS=0 of 1 nodes streaming; no sound" in wearer.notified()
     assert {"event": "started", "level": "info"}.items() <= wearer.log()[0].items()
