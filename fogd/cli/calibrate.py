@@ -16,7 +16,11 @@ if TYPE_CHECKING:
 @options.required_config
 @label_options.labels
 @label_options.offset
-@click.option("--ignore-labels", is_flag=True, help="Take all of it as ordinary walking.")
+@click.option(
+    "--from-walking",
+    is_flag=True,
+    help="Use only the walking, though there are labels: for too few freezes.",
+)
 @click.option(
     "--lean",
     type=click.Choice(["balanced", "fewer-misses", "fewer-false-cues"]),
@@ -34,7 +38,7 @@ def command(
     config: Path,
     labels: Path | None,
     offset_s: float,
-    ignore_labels: bool,
+    from_walking: bool,
     lean: "Lean",
     kind: str | None,
     write: bool,
@@ -52,7 +56,7 @@ def command(
 
     settings = load_settings(config)
     recordings = open_labelled(paths, labels, offset_s)
-    proposal = calibrate(settings, recordings, lean, kind, ignore_labels)
+    proposal = calibrate(settings, recordings, lean, kind, from_walking)
     click.echo(proposal.text(settings) + "\n")
     if not write:
         click.echo("Nothing was changed. To save the proposal, run this again with --write.")

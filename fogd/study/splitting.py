@@ -12,7 +12,7 @@ from fogd.study.scoring import Score, Truth, score_chunks
 
 Replay = Callable[[Recording], Iterable[tuple[Frames, Labels | None]]]
 
-# No window of the later part may hold a sample of the earlier one.
+# So that no 4 s window of the later part holds a sample of the earlier one.
 GUARD_S = 4.0
 
 

@@ -14,13 +14,13 @@ from fogd.config.positions import Node
 from fogd.config.settings import Settings, WalkingStyle
 from fogd.core.detectors.freeze_index import FREEZE_THRESHOLDS, WINDOW_S
 from fogd.core.frames import Frames, join_frames
-from fogd.core.samples import Bools
 from fogd.recordings.recording import FREEZE, NO_FREEZE, Labels, Recording
 from fogd.recordings.replay import replay_chunks
 from fogd.study.changes import changed, one_node
 from fogd.study.scoring import FRAME_S
 
 LEAST_WALKING_S = 30
+LEAST_RECORDED_S = 60
 _LEAST_STEADY_FRAMES = 10
 _NEVER = 10_000
 _TOP_PERCENTILE = 95
@@ -99,22 +99,21 @@ def walk_of(recordings: Iterable[Recording], settings: Settings, node: Node) -> 
             "cue.tempo_percent_of_cadence": 100,
         },
     )
-    parts = []
-    for recording in recordings:
-        if node in recording.rates_hz:
-            pieces = list(replay_chunks(recording, probe))
-            frames = join_frames(own for own, _ in pieces)
-            labels = Labels.join([own for _, own in pieces if own])
-            parts.append(frames[(frames["power"] > 0) & _free(frames, labels, recording.labelled)])
-    return Walk(join_frames(parts))
+    present = (recording for recording in recordings if node in recording.rates_hz)
+    frames = join_frames(frames_without_freezing(recording, probe) for recording in present)
+    return Walk(frames[frames["power"] > 0])
 
 
-def _free(frames: Frames, labels: Labels, labelled: bool) -> Bools:
-    """Frames whose window holds no labelled freeze. Where there are labels, only labelled ones."""
-    if not labelled:
-        return np.ones(len(frames), bool)
+def frames_without_freezing(recording: Recording, settings: Settings) -> Frames:
+    """Those whose window holds no labelled freeze. Unlabelled time counts only if it is needed."""
+    pieces = list(replay_chunks(recording, settings))
+    frames = join_frames(own for own, _ in pieces)
+    labels = Labels.join([own for _, own in pieces if own])
     time_s = frames["time_s"]
-    free: Bools = labels.at(time_s) == NO_FREEZE
-    for lag_s in np.arange(FRAME_S, WINDOW_S, FRAME_S):
+    free = np.ones(len(frames), bool)
+    for lag_s in np.arange(0, WINDOW_S, FRAME_S):
         free &= labels.at(time_s - lag_s) != FREEZE
-    return free
+    stated = labels.at(time_s) == NO_FREEZE
+    if np.diff(time_s)[stated[1:]].sum() >= LEAST_RECORDED_S:
+        free &= stated
+    return frames[free]

@@ -24,7 +24,15 @@ from fogd.study.cohorts import Patient, by_cohort, labels_of
 from fogd.study.provenance import fingerprint
 from fogd.study.running import replay_with
 from fogd.study.scoring import FRAME_S, Truth
-from fogd.study.surface import FREEZE_GRID, Surface, Trace, shared_merit, study_settings
+from fogd.study.surface import (
+    FREEZE_GRID,
+    Surface,
+    Trace,
+    good_region,
+    middle_cell,
+    shared_merit,
+    study_settings,
+)
 
 WORDS = 64
 LEAST_FREEZE_S = 10
@@ -122,8 +130,9 @@ class Trainer:
         )
         if merit is None:
             return chain
-        best = np.flatnonzero(merit[:, 0] == merit[:, 0].max())
-        return replace(chain, threshold=float(FREEZE_GRID[best[len(best) // 2]]))
+        # A CRF has no power gate, so only the first column counts.
+        row, _ = middle_cell(good_region(merit[:, :1]))
+        return replace(chain, threshold=float(FREEZE_GRID[row]))
 
 
 def train(patients: Sequence[Patient]) -> Model:

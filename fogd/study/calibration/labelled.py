@@ -80,7 +80,7 @@ def calibrate_labelled(
         + ("." if each in fair else ", and it was not considered.")
         for each in seen
     ]
-    return Proposal(changes, findings, [_effect(later)], advice)
+    return Proposal(changes, findings, [_effect(later)], advice, (later["Now"], later["Proposed"]))
 
 
 def _check_amount(recordings: Sequence[Recording]) -> tuple[int, float, float]:
@@ -88,7 +88,7 @@ def _check_amount(recordings: Sequence[Recording]) -> tuple[int, float, float]:
     episodes = sum(truth.episodes for truth in truths)
     frozen_s = sum(int(truth.frozen.sum()) for truth in truths) * FRAME_S
     other_s = sum(len(truth.frozen) for truth in truths) * FRAME_S - frozen_s
-    instead = "add --ignore-labels to calibrate from the ordinary walking in it"
+    instead = "add --from-walking to calibrate from the ordinary walking in it"
     if not episodes:
         raise FogdError(
             f"{recordings[0].path}: no freeze is labelled, so there is nothing to fit thresholds "
@@ -158,6 +158,8 @@ def _effect(later: dict[str, Score]) -> Table:
 
 
 def _advice(old: Score, new: Score, lean: Lean) -> list[str]:
+    if not new.detection.episodes:
+        return ["No freeze falls in the later time, so only the false cues were tested."]
     advice = []
     if lean == "balanced" and _merit(new) < _merit(old) - _MARGIN:
         advice.append(

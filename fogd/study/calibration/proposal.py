@@ -10,6 +10,7 @@ from fogd.config.settings import Settings
 from fogd.core.in_force import settings_in_force
 from fogd.recordings.recording import Recording
 from fogd.study.changes import Changes, changed, channel_key, to_kind
+from fogd.study.scoring import Score
 from fogd.study.tables import MISSING, Table, paragraph
 from fogd.study.walking import Walk
 
@@ -34,6 +35,7 @@ class Proposal:
     findings: Sequence[str]  # what the recordings hold
     effect: Sequence[Table]
     advice: Sequence[str]
+    later: tuple[Score, Score] | None = None  # with labels: before and after, on unseen time
 
     def text(self, settings: Settings) -> str:
         parts = [paragraph(finding) for finding in self.findings]

@@ -23,7 +23,7 @@ def calibrate(
     recordings: Sequence[Recording],
     lean: Lean = "balanced",
     kind: str | None = None,
-    ignore_labels: bool = False,
+    from_walking: bool = False,
 ) -> Proposal:
     """The recordings are one patient's, oldest first."""
     _check_one_patient(recordings, settings)
@@ -37,12 +37,11 @@ def calibrate(
     if sum(recording.path.stat().st_size for recording in recordings) < _HELD_BYTES:
         recordings = [in_memory(recording) for recording in recordings]
     recordings = [
-        replace(each, labelled=not ignore_labels and each.labelled and _has_labels(each))
-        for each in recordings
+        replace(each, labelled=each.labelled and _has_labels(each)) for each in recordings
     ]
     # A patient who is being recorded in silence will hear these settings later.
     audible = changed(settings, {"cue.enabled": True})
-    if any(recording.labelled for recording in recordings):
+    if not from_walking and any(recording.labelled for recording in recordings):
         return calibrate_labelled(audible, only_labelled(recordings), lean, kind)
     return calibrate_unlabelled(audible, recordings, lean, kind)
 

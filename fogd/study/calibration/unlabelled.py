@@ -6,9 +6,9 @@ import numpy as np
 
 from fogd.config.positions import NODES
 from fogd.config.settings import Settings
+from fogd.core.frames import join_frames
 from fogd.errors import FogdError
 from fogd.recordings.recording import Recording
-from fogd.recordings.replay import replay_chunks
 from fogd.study.calibration.proposal import (
     DIRECTION,
     Lean,
@@ -19,10 +19,16 @@ from fogd.study.calibration.proposal import (
 from fogd.study.changes import Changes, changed, channel_key, to_kind
 from fogd.study.cohorts import progress
 from fogd.study.tables import Table, percent, rounded
-from fogd.study.walking import LEAST_WALKING_S, Walk, style_of, walk_of
+from fogd.study.walking import (
+    LEAST_RECORDED_S,
+    LEAST_WALKING_S,
+    Walk,
+    frames_without_freezing,
+    style_of,
+    walk_of,
+)
 
 KINDS = ("freeze_index", "moore", "learned")
-LEAST_RECORDED_S = 60
 _LEAST_STILL_S = 10
 _LEAN_FACTOR = 1.25
 _SUSPECT_SHARE = 0.25
@@ -53,9 +59,12 @@ def calibrate_unlabelled(
             if kind == "freeze_index":
                 changes[f"{key}.power_threshold"] = round(rounded(power, 2))
 
+    source = "There are no labels, so all of the recording is taken as free of freezing."
+    if any(recording.labelled for recording in recordings):
+        source = "Only the time without a labelled freeze is used."
     findings = [
-        f"No labels: all of it is taken as free of freezing. It holds {walk.walking_s:.0f} s of "
-        f"walking and {walk.still_s:.0f} s of standing or sitting.",
+        f"{source} It holds {walk.walking_s:.0f} s of walking and {walk.still_s:.0f} s of "
+        "standing or sitting.",
         cadence_finding(walk, settings),
     ]
     old, new = (_cues(recordings, each) for each in (settings, changed(settings, changes)))
@@ -65,7 +74,7 @@ def calibrate_unlabelled(
     ]
     effect = Table("Expected effect, on this same recording", ["", "Now", "Proposed"], rows)
     advice = [
-        "How many freezes these settings catch cannot be told without labels. Watch the patient "
+        "How many freezes these settings catch cannot be told from walking. Watch the patient "
         "freeze with the device on, or calibrate again with labels, which also compares detectors."
     ]
     if kind != present and present not in KINDS:
@@ -89,14 +98,6 @@ def _check_amount(walk: Walk, settings: Settings, recordings: Sequence[Recording
 
 def _cues(recordings: Sequence[Recording], settings: Settings) -> tuple[int, float]:
     """How many there would be, and the share of the time with data in which they sound."""
-    starts = sounding = total = 0
-    for recording in recordings:
-        was_on = False
-        for frames, _ in replay_chunks(recording, settings):
-            if len(frames):
-                cue = frames["cue"]
-                starts += int((np.diff(cue, prepend=was_on) & cue).sum())
-                sounding += int(cue.sum())
-                total += int(np.count_nonzero(frames["nodes"]))
-                was_on = bool(cue[-1])
-    return starts, sounding / max(total, 1)
+    frames = join_frames(frames_without_freezing(each, settings) for each in recordings)
+    cue = frames["cue"][frames["nodes"] > 0]
+    return int((np.diff(cue, prepend=False) & cue).sum()), int(cue.sum()) / max(len(cue), 1)

@@ -22,18 +22,20 @@ _PAPERS = (
 def run(patients: Sequence[Patient]) -> Findings:
     scores = held_out.all_detectors(patients)
     cohorts = by_cohort(patients)
-    rows = {
-        name: {
-            detector: [by_key[patient.key] for patient in own]
-            for detector, by_key in scores.items()
-            if all(patient.key in by_key for patient in own)
-        }
-        for name, own in cohorts.items()
-    }
+    rows = {name: rows_of(own, scores) for name, own in cohorts.items()}
     tables = []
     for name, own in cohorts.items():
         tables += [table(name, own, rows[name]), wavelet_split.table(name, own)]
     return Findings(tables, _plot(rows))
+
+
+def rows_of(cohort: Sequence[Patient], scores: Mapping[str, held_out.Scores]) -> Rows:
+    """The detectors that have a score for the whole cohort."""
+    return {
+        detector: [by_key[patient.key] for patient in cohort]
+        for detector, by_key in scores.items()
+        if all(patient.key in by_key for patient in cohort)
+    }
 
 
 def table(name: str, patients: Sequence[Patient], rows: Rows) -> Table:
