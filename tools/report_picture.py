@@ -36,7 +36,9 @@ def main() -> None:
         last = page.locator("#by-dose").bounding_box()
         clip = {"x": 0, "y": 0, "width": WIDTH_PX, "height": last["y"] + last["height"] + 16}
         picture = Image.open(io.BytesIO(page.screenshot(full_page=True, clip=clip)))
-    picture.convert("RGB").quantize(256, Image.Quantize.FASTOCTREE).save(PICTURE, optimize=True)
+    picture.convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=1).save(
+        PICTURE, optimize=True
+    )
     if (size := PICTURE.stat().st_size) > MOST_BYTES:
         sys.exit(f"{PICTURE} has {size} bytes, over {MOST_BYTES}.")
     print(f"{PICTURE}: {size} bytes")

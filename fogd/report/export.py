@@ -53,7 +53,7 @@ def export_session(path: Path, folder: Path) -> list[Path]:
                 _write_all(session, session_id, Path(draft))
             except OSError as error:
                 raise FogdError(
-                    f"{folder}: {error.strerror}. Nothing was exported. A day needs about 300 MB."
+                    f"{folder}: {error.strerror}. Nothing was exported. 12 h need about 300 MB."
                 ) from None
             written = [name for name in _FILES if Path(draft, name).exists()]
             for name in set(_FILES) - set(written):

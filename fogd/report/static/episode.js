@@ -2,7 +2,7 @@
 
 const GAP = -128;
 const ENDINGS = {
-  still: "The patient then stood still.",
+  still: "Walking did not resume: the legs were still when it ended.",
   max_duration: "It ran to its time limit.",
   no_data: "Sensor data then stopped.",
   disabled: "Cueing was then turned off.",
