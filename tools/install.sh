@@ -133,7 +133,7 @@ install_or_upgrade() {
         die "the build failed, and fogd is unchanged. Check the network, the date and free space."
     fi
     if [[ $old && $old != "$new" ]] && accepts_settings "$old" 2>/dev/null; then
-        accepts_settings "$new" || die "the new version refuses the settings, so fogd is unchanged"
+        accepts_settings "$new" || die "the new version refuses the settings; fogd is unchanged"
     fi
 
     # From here on, a dropped SSH link must not stop it half-way.
@@ -147,6 +147,7 @@ install_or_upgrade() {
             [[ $old && $old != "$new" ]] || die "fogd does not start: see \`journalctl -u fogd\`"
             switch_to "$old"
             systemctl restart fogd || true
+            rm -rf "$new"
             die "the new version does not start, so the old one is back: see \`journalctl -u fogd\`"
         fi
     fi
