@@ -59,7 +59,7 @@ def find_not_worn(decisions: Decisions, probe: Probe | None) -> Spans:
         means_mg = probe(times_s) if probe else np.full((len(times_s), len(NODES), 3), np.nan)
         in_use = decisions.nodes[rows, None] >> np.arange(len(NODES)) & 1 > 0
         in_use_mg = np.where(in_use[..., None], means_mg, np.nan)
-        sampled = ~np.isnan(in_use_mg).all(axis=(1, 2))
+        sampled = np.isfinite(in_use_mg).sum(axis=(1, 2)) > 0
         edges_s = np.append(times_s, end_s)
         found |= _motionless(edges_s, means_mg, sampled, ALL_MOTIONLESS_S)
         # Power cannot show a slow shift, so alone it serves only for the longer rule.
