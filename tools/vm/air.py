@@ -1,9 +1,11 @@
 """A virtual adapter for the kernel, and simulated sensors in range of it, all through bumble."""
 
 import asyncio
+import os
 import struct
 import threading
 import time
+from contextlib import suppress
 from functools import cache, partial
 
 import numpy as np
@@ -14,11 +16,12 @@ from bumble.device import Device
 from bumble.gatt import Characteristic, CharacteristicValue, Service
 from bumble.host import Host
 from bumble.link import LocalLink
-from bumble.transport import open_transport
 
 from fogd.sim.gait import SyntheticPatient
 from fogd.sim.sensors import SIMULATORS
 
+_ADAPTER_ADDRESS = "00:AA:01:00:00:01"
+_VENDOR_PACKET = 0xFF
 _LOST = hci.HCI_ErrorCode.CONNECTION_TIMEOUT_ERROR
 # With these, the kernel would wait for events that bumble never sends.
 _UNFINISHED = hci.LeFeatureMask.LL_PRIVACY | hci.LeFeatureMask.LE_EXTENDED_ADVERTISING
@@ -75,6 +78,29 @@ class _Adapter(Controller):
             connection.send_ll_control_pdu(ll.TerminateInd(_LOST))
         self.le_connections.clear()
         self.le_scan_enable, self.pending_le_connection = False, None
+
+
+class _Kernel:
+    """/dev/vhci. bumble's own transport would close for good at a write that the kernel refuses."""
+
+    def __init__(self, adapter):
+        self._adapter = adapter
+        self._vhci = os.open("/dev/vhci", os.O_RDWR | os.O_NONBLOCK)
+        os.write(self._vhci, bytes([_VENDOR_PACKET, 0]))  # creates hci0
+        asyncio.get_running_loop().add_reader(self._vhci, self._read)
+
+    def on_packet(self, packet):
+        with suppress(OSError):  # the adapter is off
+            os.write(self._vhci, packet)
+
+    def close(self):
+        asyncio.get_running_loop().remove_reader(self._vhci)
+        os.close(self._vhci)
+
+    def _read(self):
+        with suppress(BlockingIOError):
+            if (packet := os.read(self._vhci, 4096))[0] != _VENDOR_PACKET:
+                self._adapter.on_packet(packet)
 
 
 class Node:
@@ -182,13 +208,13 @@ class Air:
         return asyncio.run_coroutine_threadsafe(coroutine, self._loop).result(30)
 
     async def plug_in(self):
-        self._vhci = vhci = await open_transport("vhci")
-        self._adapter = _Adapter("adapter", vhci.source, vhci.sink, self._link, "00:AA:01:00:00:01")
-        self._adapter.le_features &= ~_UNFINISHED
-        self._link.adapter = self._adapter
+        self._link.adapter = _Adapter("adapter", link=self._link, public_address=_ADAPTER_ADDRESS)
+        self._link.adapter.le_features &= ~_UNFINISHED
+        self._link.adapter.host = _Kernel(self._link.adapter)
 
     async def unplug(self):
-        self._adapter.fall_silent()
-        self._adapter.host = None
-        self._link.remove_controller(self._adapter)
-        await self._vhci.close()
+        adapter = self._link.adapter
+        adapter.fall_silent()
+        adapter.host.close()
+        adapter.host = None
+        self._link.remove_controller(adapter)

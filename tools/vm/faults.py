@@ -51,18 +51,21 @@ def link_dropped(guest):
 
 @survived
 def out_of_range(guest):
-    """For longer than BlueZ remembers a device."""
-    shank = guest.worn["shank"]
-    guest.air.run(shank.drop_link(stay_away=True))
+    """The shank, and then all, for longer than BlueZ remembers a device."""
+    shank, *others = guest.worn.values()
     try:
+        guest.air.run(shank.drop_link(stay_away=True))
         until("handed over", lambda: status()["detector"]["nodes"] in (["thigh"], ["belt"]))
-        time.sleep(35)
-        assert streaming() == {"thigh", "belt"} and status()["protected"], status()
+        for node in others:
+            guest.air.run(node.drop_link(stay_away=True))
+        assert len(beats_in(35)), "the patient was not told"
+        assert not streaming() and not status()["protected"], status()
     finally:
-        guest.air.run(shank.come_back())
+        for node in guest.worn.values():
+            guest.air.run(node.come_back())
     result = recovers(time.monotonic())
     until("handed back", lambda: status()["detector"]["nodes"] == ["shank"])
-    return f"handed over and back; {result}"
+    return f"handed over, the loss is announced; {result}"
 
 
 def _after(command):
