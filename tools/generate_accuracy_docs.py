@@ -25,7 +25,7 @@ COHORTS = ("daphnet", "stanford", "turning")
 
 
 def detector_tables(patients):
-    scores = {**held_out.without_training(patients), "wavelet_crf": held_out.wavelet(patients)}
+    scores = held_out.all_detectors(patients, with_learned=False)
     cohorts = by_cohort(patients)
     return [
         detectors.table(name, own, detectors.rows_of(own, scores)) for name, own in cohorts.items()

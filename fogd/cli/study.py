@@ -20,7 +20,10 @@ NAMES = ("thresholds", "placement", "window", "detectors", "calibration", "learn
     metavar="FILE",
     help="Where to save the plot, as .png, .svg or .pdf. Default: study-NAME.png.",
 )
-def command(name: str, paths: tuple[Path, ...], plot: Path | None) -> None:
+@click.option(
+    "--no-learned", is_flag=True, help="For `detectors`: leave out the one that is slow to train."
+)
+def command(name: str, paths: tuple[Path, ...], plot: Path | None, no_learned: bool) -> None:
     """Repeat one of the papers' analyses.
 
     Each PATH is a labelled recording, or a folder of them. Each folder is a cohort. NAME is:
@@ -40,7 +43,8 @@ def command(name: str, paths: tuple[Path, ...], plot: Path | None) -> None:
         raise FogdError(f"{plot}: --plot must name a .png, .svg or .pdf in a folder that exists.")
     module = "learned.findings" if name == "learned" else f"papers.{name}"
     study = import_module(f"fogd.study.{module}")
-    findings = study.run(load_patients(paths))
+    choices = {"with_learned": not no_learned} if name == "detectors" else {}
+    findings = study.run(load_patients(paths), **choices)
     click.echo("\n\n".join(table.text() for table in findings.tables))
     findings.figure.savefig(plot)
     click.echo(f"\nPlot: {plot}")

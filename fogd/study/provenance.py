@@ -7,6 +7,7 @@ from importlib import import_module
 import numpy as np
 
 from fogd.config.detector import DetectorSettings
+from fogd.config.settings import Settings
 from fogd.core.detectors.fingerprints import LEAST_MATCHES, Fingerprints, fingerprints_of
 from fogd.core.detectors.model_file import Model, read_model
 from fogd.recordings.layout import find_layout
@@ -35,6 +36,12 @@ def model_in_force(detector: DetectorSettings) -> Model | None:
 
 def trained_on(model: Model, recordings: Iterable[Recording]) -> bool:
     return int(np.isin(fingerprint(recordings), model.fingerprints).sum()) >= LEAST_MATCHES
+
+
+def has_seen(settings: Settings, recordings: Iterable[Recording]) -> bool:
+    """Whether the model in force, if there is one, was trained on any of these."""
+    model = model_in_force(settings.detector)
+    return model is not None and trained_on(model, recordings)
 
 
 class TrainingWatch:

@@ -44,6 +44,17 @@ def test_the_later_time_has_no_say_in_the_proposal(rows, save):
     assert first.effect != second.effect
 
 
+def test_learned_competes_only_on_recordings_that_are_new_to_it(rows, save):
+    table = rows("S07R02")
+    known = calibrate(study_settings(), open_labelled([save("a.csv", table)]))
+    assert "detector.kind" not in known.changes
+    assert "not considered" in known.advice[-1]
+    table[:, 1:10] *= 1.04  # as if another sensor had recorded it
+    new = calibrate(study_settings(), open_labelled([save("b.csv", table)]))
+    assert ", learned " in new.advice[0]
+    assert ", learned " not in known.advice[0]
+
+
 def test_a_lean_moves_the_threshold_its_way(daphnet):
     low, middle, high = (
         calibrate(study_settings(), daphnet[4].recordings, lean, "freeze_index").changes

@@ -11,7 +11,7 @@ from fogd.study.calibration.fitting import LEAST_FITTED_EPISODES, fit_thresholds
 from fogd.study.calibration.proposal import Lean, Proposal, adapted_learned, cadence_finding
 from fogd.study.changes import Changes, changed, to_kind
 from fogd.study.cohorts import progress
-from fogd.study.provenance import model_in_force, trained_on
+from fogd.study.provenance import has_seen
 from fogd.study.scoring import FRAME_S, Score, score_recording
 from fogd.study.splitting import Split, split_by_episodes, truth_of
 from fogd.study.tables import MISSING, Table, number, percent
@@ -22,6 +22,9 @@ LEAST_FREEZE_S = 5
 LEAST_OTHER_S = 60
 # Another detector must do this much better to replace the one in use.
 _MARGIN = 0.02
+_FALSE_CUE_COST = 0.01 / 20  # a point for every 20 an hour
+# About what fitted thresholds lose on later time. `learned` is only nudged, so it is spared.
+_OPTIMISM = 0.04
 _FEW_EPISODES = 10
 _POOR = 0.7
 
@@ -46,11 +49,8 @@ def calibrate_labelled(
             f"{settings.detector.node} has no data for them, or no time without freezing is "
             "labelled around them. Check the labels, set `detector.node`, or record again."
         )
-    merits = {
-        each: _merit(sum((score_recording(r, changed(settings, fit)) for r in earlier), Score()))
-        for each, fit in fits.items()
-    }
-    seen = [each for each, fit in fits.items() if _has_seen(changed(settings, fit), recordings)]
+    merits = {each: _mark(changed(settings, fit), earlier) for each, fit in fits.items()}
+    seen = [each for each, fit in fits.items() if has_seen(changed(settings, fit), recordings)]
     # A model that was trained on these very recordings would win unfairly.
     fair = [each for each in fits if each not in seen or each == kinds[0]] or list(fits)
     best = max(fair, key=lambda each: merits[each] + _MARGIN * (each == kinds[0]))
@@ -68,12 +68,12 @@ def calibrate_labelled(
         cadence_finding(_walk(settings, recordings), settings),
     ]
     advice = _advice(later["Now"], later["Proposed"], lean)
-    if len(merits) > 1:
-        listed = ", ".join(f"{each} {percent(merit, 0)} %" for each, merit in merits.items())
+    if not kind:
+        listed = ", ".join(f"{each} {percent(merits[each], 0)}" for each in fair)
         advice.insert(
             0,
-            f"Recommended detector: {best}. On the earlier part, the lower of sensitivity and "
-            f"specificity was: {listed}. Use --kind to choose another.",
+            f"Recommended detector: {best}. Marks out of 100 on the earlier part, for few misses "
+            f"and few false cues: {listed}. Use --kind to choose another.",
         )
     advice += [
         f"The {each} model was trained on these recordings, so its figures here flatter it"
@@ -117,14 +117,19 @@ def _walk(settings: Settings, recordings: Sequence[Recording]) -> Walk:
     return walk_of(recordings, plain, settings.detector.node)
 
 
-def _has_seen(settings: Settings, recordings: Sequence[Recording]) -> bool:
-    model = model_in_force(settings.detector)
-    return model is not None and trained_on(model, recordings)
+def _balance(score: Score) -> float:
+    counts = score.detection.counts
+    return min(counts.sensitivity or 0, counts.specificity or 0)
 
 
 def _merit(score: Score) -> float:
-    counts = score.detection.counts
-    return min(counts.sensitivity or 0, counts.specificity or 0)
+    """Frame counts alone do not tell one long false cue from many short ones, as a patient does."""
+    return max(_balance(score) - _FALSE_CUE_COST * (score.cue.false_alarms_per_hour or 0), 0)
+
+
+def _mark(settings: Settings, fitted_to: Sequence[Recording]) -> float:
+    merit = _merit(sum((score_recording(each, settings) for each in fitted_to), Score()))
+    return max(merit - _OPTIMISM * (settings.detector.kind != "learned"), 0)
 
 
 def _division(split: Split) -> str:
@@ -166,7 +171,7 @@ def _advice(old: Score, new: Score, lean: Lean) -> list[str]:
             "The present settings did better on the later time. Consider keeping them, or "
             "record more."
         )
-    if _merit(new) < _POOR:
+    if _balance(new) < _POOR:
         advice.append(
             "Freezing was hard to tell from other movement here. Check the labels' offset and "
             "that the nodes were strapped firmly. A freeze with no trembling is often missed."

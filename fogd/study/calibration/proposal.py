@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from importlib import import_module
 from typing import Literal
 
 from fogd.config.positions import NODES
@@ -10,6 +9,7 @@ from fogd.config.settings import Settings
 from fogd.core.in_force import settings_in_force
 from fogd.recordings.recording import Recording
 from fogd.study.changes import Changes, changed, channel_key, to_kind
+from fogd.study.learned.adapting import adapt
 from fogd.study.scoring import Score
 from fogd.study.tables import MISSING, Table, paragraph
 from fogd.study.walking import Walk
@@ -47,7 +47,6 @@ def adapted_learned(
     settings: Settings, recordings: Sequence[Recording], labelled: bool, lean: Lean
 ) -> Changes:
     changes = to_kind(settings, "learned")
-    adapt = import_module("fogd.study.learned.adapting").adapt
     sensitivity = adapt(changed(settings, changes), recordings, labelled)
     sensitivity -= DIRECTION[lean] * _SENSITIVITY_LEAN
     return changes | {"detector.sensitivity": round(min(max(float(sensitivity), 0), 1), 2)}

@@ -18,6 +18,7 @@ from fogd.study.calibration.proposal import (
 )
 from fogd.study.changes import Changes, changed, channel_key, to_kind
 from fogd.study.cohorts import progress
+from fogd.study.provenance import has_seen
 from fogd.study.tables import Table, percent, rounded
 from fogd.study.walking import (
     LEAST_RECORDED_S,
@@ -32,6 +33,7 @@ KINDS = ("freeze_index", "moore", "learned")
 _LEAST_STILL_S = 10
 _LEAN_FACTOR = 1.25
 _SUSPECT_SHARE = 0.25
+_INSTEAD = "Instead:\nlearned"
 
 
 def calibrate_unlabelled(
@@ -40,6 +42,7 @@ def calibrate_unlabelled(
     if kind not in (None, *KINDS):
         raise FogdError(f"{kind} can be calibrated only with labels. Add them, or drop --kind.")
     present = settings.detector.kind
+    offer_learned = kind is None and present != "learned"
     kind = kind or (present if present in KINDS else "freeze_index")
     plain = changed(settings, to_kind(settings, "freeze_index"))
     nodes = dict.fromkeys((settings.detector.node, *NODES))
@@ -67,21 +70,33 @@ def calibrate_unlabelled(
         "standing or sitting.",
         cadence_finding(walk, settings),
     ]
-    old, new = (_cues(recordings, each) for each in (settings, changed(settings, changes)))
+    columns = {"Now": settings, "Proposed": changed(settings, changes)}
+    if offer_learned:
+        columns[_INSTEAD] = changed(settings, adapted_learned(settings, recordings, False, lean))
+    cues = {name: _cues(recordings, own) for name, own in columns.items()}
     rows = [
-        ["False cues", str(old[0]), str(new[0])],
-        ["Cue sounds, % of time", percent(old[1], 0), percent(new[1], 0)],
+        ["False cues", *(str(count) for count, _ in cues.values())],
+        ["Cue sounds, % of time", *(percent(share, 0) for _, share in cues.values())],
     ]
-    effect = Table("Expected effect, on this same recording", ["", "Now", "Proposed"], rows)
+    effect = Table("Expected effect, on this same recording", ["", *cues], rows)
+    count, share = cues["Proposed"]
     advice = [
         "How many freezes these settings catch cannot be told from walking. Watch the patient "
         "freeze with the device on, or calibrate again with labels, which also compares detectors."
     ]
+    if offer_learned and cues[_INSTEAD][0] < count and cues[_INSTEAD][1] < share:
+        advice.append(
+            "The learned detector gave fewer false cues here, and is worth trying: run this again "
+            "with --kind learned."
+        )
+    for each in dict.fromkeys(own.detector.kind for own in columns.values()):
+        if has_seen(changed(settings, to_kind(settings, each)), recordings):
+            advice.append(f"The {each} model was trained on this recording, which flatters it.")
     if kind != present and present not in KINDS:
         advice.append(f"{present} can be calibrated only with labels, so {kind} is proposed.")
     if walk.still_s < _LEAST_STILL_S:
         advice.append("There is hardly any standing here, so check that standing starts no cue.")
-    if new[1] > _SUSPECT_SHARE:
+    if share > _SUSPECT_SHARE:
         advice.append("The cue would sound often. If the patient froze here, record again.")
     return Proposal(changes, findings, [effect], advice)
 

@@ -19,8 +19,8 @@ _PAPERS = (
 )
 
 
-def run(patients: Sequence[Patient]) -> Findings:
-    scores = held_out.all_detectors(patients)
+def run(patients: Sequence[Patient], with_learned: bool = True) -> Findings:
+    scores = held_out.all_detectors(patients, with_learned)
     cohorts = by_cohort(patients)
     rows = {name: rows_of(own, scores) for name, own in cohorts.items()}
     tables = []

@@ -48,7 +48,7 @@ def comparability(patients: Sequence[Patient]) -> str:
         return "These are not the paper's patients, so its figures are only a guide."
     if runs != _DAPHNET_RUNS:
         return (
-            f"These are {runs} runs, not Daphnet's {_DAPHNET_RUNS}, so their figures are not "
+            f"Daphnet has {_DAPHNET_RUNS} runs and this uses {runs}, so the figures are not "
             "comparable with the paper's."
         )
     return "A patient who never freezes counts towards the specificity alone."

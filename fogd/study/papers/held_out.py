@@ -1,17 +1,17 @@
 """Scores each detector's defaults, fitting again whatever has already seen a patient."""
 
 from collections.abc import Sequence
-from importlib import import_module
 from typing import Any
 
-from fogd.config.detector import DetectorSettings, Kind
+from fogd.config.detector import Kind
 from fogd.config.positions import Node
 from fogd.core.detectors.wavelet_crf import WaveletCrf
 from fogd.errors import FogdError
 from fogd.recordings.replay import replay_chunks
 from fogd.study.cohorts import Patient, by_cohort, progress
+from fogd.study.learned import validation
 from fogd.study.papers import findings
-from fogd.study.provenance import model_in_force, trained_on
+from fogd.study.provenance import has_seen
 from fogd.study.running import replay_with
 from fogd.study.scoring import Score, score_chunks
 from fogd.study.surface import Surface, left_out_cells, study_settings, thresholds_at, traces_of
@@ -23,12 +23,9 @@ FOLDS = 5
 Scores = dict[str, Score]  # by patient's key; one who cannot be held out is absent
 
 
-def all_detectors(patients: Sequence[Patient]) -> dict[str, Scores]:
-    return {
-        **without_training(patients),
-        "wavelet_crf": wavelet(patients),
-        "learned": learned(patients),
-    }
+def all_detectors(patients: Sequence[Patient], with_learned: bool) -> dict[str, Scores]:
+    scores = {**without_training(patients), "wavelet_crf": wavelet(patients)}
+    return scores | {"learned": learned(patients)} if with_learned else scores
 
 
 def without_training(patients: Sequence[Patient]) -> dict[str, Scores]:
@@ -75,8 +72,7 @@ def _defog(cohort: Sequence[Patient], node: Node) -> Scores:
 
 def _with_shipped(patients: Sequence[Patient], kind: Kind) -> tuple[Scores, list[Patient]]:
     """The scores of the patients who are new to the shipped model, and the rest."""
-    model = model_in_force(DetectorSettings(kind=kind))
-    seen = [each for each in patients if model and trained_on(model, each.recordings)]
+    seen = [each for each in patients if has_seen(study_settings(kind=kind), each.recordings)]
     new = [each for each in patients if each not in seen]
     return {p.key: score(p, kind=kind, node=findings.leading_node([p])) for p in new}, seen
 
@@ -105,8 +101,12 @@ def learned(patients: Sequence[Patient]) -> Scores:
     scores, seen = _with_shipped(patients, "learned")
     if not seen:
         return scores
+    warn(
+        "the shipped learned model knows some of these patients, so it is trained again without "
+        "them, which takes minutes. --no-learned leaves it out."
+    )
     try:
-        again: Scores = import_module("fogd.study.learned.validation").held_out(patients)
+        again = validation.held_out(patients)
     except FogdError as error:
         warn(f"learned is left out, as it cannot be trained again: {error}")
         return scores

@@ -91,4 +91,4 @@ def _draw_delay(axes: Axes, results: Results) -> None:
             axes.plot(*point, "o", color="tab:green")
             axes.annotate(f"{window_s:g} s", point, (4, 3), textcoords="offset points", fontsize=8)
     if not axes.lines:
-        axes.text(0.5, 0.5, "These labels give no onset times", ha="center")
+        axes.text(0.5, 0.5, "No onset times in these labels", ha="center", transform=axes.transAxes)
