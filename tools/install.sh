@@ -89,7 +89,7 @@ put() {
 }
 
 switch_to() {
-    local changed=()
+    local name changed=()
     put "$1/fogd.service" $unit || true
     put "$1/fogd.schema.json" $schema || true
     put "$1/journald.conf" $journal_drop_in && changed+=(systemd-journald)
@@ -97,7 +97,9 @@ switch_to() {
     ln -sfT "$1" $current.new
     mv -T $current.new $current
     ln -sfT $current/bin/fogd $command
-    systemctl enable --quiet fogd bluetooth
+    for name in fogd bluetooth; do
+        systemctl is-enabled --quiet $name || systemctl enable --quiet --no-reload $name
+    done
     sync -f $home
     booted || return 0
     systemctl daemon-reload
