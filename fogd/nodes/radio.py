@@ -91,6 +91,7 @@ class Radio:
             return _RETRY_S
         self._report(None)
         for address in heard.keys() & self._wanted.keys():
+            self._asked_s = time.monotonic()  # the scan ended early, and others may be back too
             if not self._wanted[address].done():
                 self._wanted[address].set_result(heard[address].device)
         if heard and not self._links_fail:
