@@ -22,6 +22,7 @@ from fogd.sim.sensors import SIMULATORS
 
 _ADAPTER_ADDRESS = "00:AA:01:00:00:01"
 _VENDOR_PACKET = 0xFF
+_DISCOVERABLE = (AdvertisingData.FLAGS, b"\6")
 _LOST = hci.HCI_ErrorCode.CONNECTION_TIMEOUT_ERROR
 # With these, the kernel would wait for events that bumble never sends.
 _UNFINISHED = hci.LeFeatureMask.LL_PRIVACY | hci.LeFeatureMask.LE_EXTENDED_ADVERTISING
@@ -173,10 +174,10 @@ class Node:
 
     async def _stream(self):
         device, sensor = self._device, self.sensor
-        name = AdvertisingData([(AdvertisingData.COMPLETE_LOCAL_NAME, sensor.name.encode())])
+        name = (AdvertisingData.COMPLETE_LOCAL_NAME, sensor.name.encode())
         advertise = partial(
             device.start_advertising,
-            advertising_data=bytes(name),
+            advertising_data=bytes(AdvertisingData([_DISCOVERABLE, name])),
             advertising_interval_min=200,
             advertising_interval_max=200,
         )
