@@ -19,7 +19,8 @@ from fogd.study.learned.traces import Trace, outcome_at, traces_of
 
 _LEAST_STEADY_FRAMES = 20
 _FOLLOWED_SHARE = 0.5  # of the difference from the usual patient's walking
-_MOST_WITHOUT_LABELS = 0.2
+# Walking can show that false alarms are likely, but not that freezes will be missed.
+_CHANGE_WITHOUT_LABELS = (-0.2, 0.0)
 _SENSITIVITIES = np.linspace(0.1, 0.9, 17)
 _HALF_TRUST_EPISODES = 3
 
@@ -48,7 +49,7 @@ def from_walking(model: Model, traces: Sequence[Trace]) -> float:
     if level is None:
         return 0.5
     change = _FOLLOWED_SHARE * (model.array("walking_level", 1)[0] - level) / SENSITIVITY_SPAN
-    return 0.5 + float(np.clip(change, -_MOST_WITHOUT_LABELS, _MOST_WITHOUT_LABELS))
+    return 0.5 + float(np.clip(change, *_CHANGE_WITHOUT_LABELS))
 
 
 def from_labels(model: Model, traces: Sequence[Trace]) -> float:

@@ -20,7 +20,7 @@ _LAYER, _MEMORY = 32, 16
 _CLIPS, _FRAMES = 24, 64
 _RATE, _DECAY, _DROPOUT = 6e-3, 0.1, 0.15
 # In standard deviations of each input: for a frame, and for a whole clip.
-_NOISE, _SHIFT, _MONOTONE_SHIFT = 0.3, 0.9, 0.3
+_NOISE, _LEAST_SHIFT, _MOST_SHIFT = 0.3, 0.3, 1.1
 _NODE_SHARES = {"shank": 1.0, "thigh": 0.6, "belt": 0.6}
 _FREEZE_SHARE = 0.6
 
@@ -83,29 +83,32 @@ class Clips:
 def fit_networks(stretches: Sequence[Stretch], recipe: Recipe) -> dict[str, Array]:
     """The arrays of `Networks`, for inputs as they come."""
     clips, random = Clips(stretches), np.random.default_rng(recipe.seed)
-    kinds = [False] * recipe.free + [True] * recipe.monotone
-    nets = [_fit(clips, recipe, monotone, random) for monotone in kinds]
+    # Small shifts keep the levels that mark a motionless freeze; large ones suit trembling.
+    shifts = np.linspace(_LEAST_SHIFT, _MOST_SHIFT, 2 * recipe.free + 1)[1::2].tolist()
+    plans = [(shift, False) for shift in shifts] + [(_LEAST_SHIFT, True)] * recipe.monotone
+    nets = [_fit(clips, recipe.steps, shift, monotone, random) for shift, monotone in plans]
     for net in nets:
         net["sense"] = net["sense"] / clips.spread[:, None]
         net["sense_bias"] = net["sense_bias"] - clips.mean @ net["sense"]
     return {name: np.array([net[name] for net in nets], np.float32) for name in nets[0]}
 
 
-def _fit(clips: Clips, recipe: Recipe, monotone: bool, random: np.random.Generator) -> Weights:
+def _fit(
+    clips: Clips, steps: int, shift: float, monotone: bool, random: np.random.Generator
+) -> Weights:
     """AdamW, with a rate that warms up and then falls to zero."""
     net, rows = _untrained(random), _CLIPS * _FRAMES
     bounds = _monotone_bounds() if monotone else {}
-    shift = _MONOTONE_SHIFT if monotone else _SHIFT
     # Drawing these anew for each step would take longer than the step.
     noise = _NOISE * random.standard_normal((4 * rows, len(INPUTS)), np.float32)
     kept = ((random.random((4 * rows, _LAYER)) > _DROPOUT) / (1 - _DROPOUT)).astype(np.float32)
     means, squares = ({name: np.zeros_like(net[name]) for name in net} for _ in range(2))
-    for step in range(recipe.steps):
+    for step in range(steps):
         inputs, frozen, weights = clips.draw(random)
         one, other = random.integers(3 * rows, size=2)
         inputs += noise[one : one + rows].reshape(inputs.shape)
         inputs += shift * random.standard_normal(inputs.shape[1:], np.float32)
-        rate = _RATE * min(1, (step + 1) / 20) * (1 - step / recipe.steps)
+        rate = _RATE * min(1, (step + 1) / 20) * (1 - step / steps)
         for name, slope in gradients(net, inputs, frozen, weights, kept[other:][:rows]).items():
             means[name] += 0.1 * (slope - means[name])
             squares[name] += 0.01 * (slope**2 - squares[name])

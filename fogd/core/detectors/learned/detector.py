@@ -62,6 +62,7 @@ class Learned:
         self._thresholds = thresholds_of(model, sensitivity)
         self._wearers = {node: wearer.Wearer(node) for node in nodes}
         self._memories = {node: self._networks.blank() for node in nodes}
+        self._belt_level = wearer.WalkingLevel()
         self._missed_steps = dict.fromkeys(nodes, 0)
         self._frozen = False
 
@@ -75,6 +76,10 @@ class Learned:
             measures[part, 0], memory = self._networks.run(rows[:, :-4], memory)
             measures[part, 1:] = rows[:, -4:]
         self._memories[node] = memory
+        if node == "belt":
+            measures[:, 0] -= self._belt_level.corrections(
+                measures[:, 0], measures[:, wearer.STEADY]
+            )
         return measures
 
     def decide(self, measures: Mapping[Node, Floats], fresh: bool) -> Verdicts:

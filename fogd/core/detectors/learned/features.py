@@ -106,10 +106,11 @@ def _slow_views() -> Floats:
 _FILTERS = _low_passes()
 _MEANS, _TAPERS = _tapers()
 _BANK = _bank()
+_COUPLED_BANK = _BANK[:, : len(_COUPLED)].T.copy()
 _CONTRASTS = _contrasts()
 _SLOW_VIEWS = _slow_views()
 _SLOW_STARTS = np.cumsum([0, _MATCHED, _LENGTH // 2, 4])
-_GATE_COLUMNS = [_ALL.index(band) for band in _GATES]
+_GATE_COLUMNS = np.array([_ALL.index(band) for band in _GATES])
 _SPLIT = np.array([[1.0, 0, 0, 0], [0, 1, 1, 1]])  # four channels to along and across
 _ALONG_AND_WHOLE = np.array([[1.0, 0, 0, 0], [1, 1, 1, 1]])
 _LAGS = 33
@@ -162,7 +163,7 @@ def _spectra(fine_mg: Floats) -> tuple[Floats, Floats]:
     bins = np.fft.rfft(tapered).reshape(count, 4, -1)
     bands_mg2 = _SPLIT @ (bins.real**2 + bins.imag**2) @ _BANK
     cross = (bins[:, :1] * bins[:, 1:].conj()).view(float).reshape(count, 3, -1, 2)
-    shared = np.square(_BANK[:, :coupled].T @ cross).sum(axis=1)
+    shared = np.square(_COUPLED_BANK @ cross).sum(axis=1)
     floored = bands_mg2[..., :coupled, None] + _FLOOR_MG2 / 3
     return bands_mg2, np.sqrt(shared / (floored[:, 0] * floored[:, 1]))
 

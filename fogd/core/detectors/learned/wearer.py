@@ -42,6 +42,8 @@ _MEMORY_FRAMES = 50  # of steady walking: rest does not wear the memory away
 _LATELY_FRAMES = 10
 _KNOWN_AFTER_FRAMES = 20
 _LEAST_COSINE = 0.5  # 60° from the way the node stands in walking
+_USUAL_LOG_ODDS = (-2.5, -1.0)  # of a freeze, in most patients' steady walking
+_CORRECTED_SHARE = 0.7
 
 
 class Wearer:
@@ -78,3 +80,24 @@ class Wearer:
         if self._frames < _KNOWN_AFTER_FRAMES:
             return True
         return bool((up @ usual) ** 2 >= _LEAST_COSINE**2 * (usual @ usual))
+
+
+class WalkingLevel:
+    """Pulls the odds back for a wearer whose steady walking scores unlike anybody's.
+
+    The belt needs this: what it feels differs more between wearers than a freeze changes it.
+    """
+
+    def __init__(self) -> None:
+        self._level = sum(_USUAL_LOG_ODDS) / 2
+        self._frames = 4.0
+
+    def corrections(self, log_odds: Floats, steadiness: Floats) -> list[float]:
+        """What to take off each frame's log odds."""
+        low, high = _USUAL_LOG_ODDS
+        found = []
+        for now, steady in zip(log_odds.tolist(), steadiness.tolist(), strict=True):
+            self._frames += steady * (1 - self._frames / _MEMORY_FRAMES)
+            self._level += (now - self._level) * steady / self._frames
+            found.append(_CORRECTED_SHARE * (self._level - min(max(self._level, low), high)))
+        return found
