@@ -23,6 +23,7 @@ from fogd.study.surface import study_settings
 
 _USUAL_EPISODE_FRAMES = 12
 _LEAD_IN_FRAMES = 40
+_BATCH = 128
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,12 +50,14 @@ class _Collector:
         self._wearer = wearer.Wearer(node)
 
     def measure(self, node: Node, windows_mg: Floats, fresh: bool) -> Floats:
-        return self._wearer.rows(windows_mg)
+        return windows_mg
 
     def decide(self, measures: Mapping[Node, Floats], fresh: bool) -> Verdicts:
-        (rows,) = measures.values()
-        self.rows.append(rows)
-        nothing = np.zeros(len(rows))
+        (windows_mg,) = measures.values()
+        for first in range(0, len(windows_mg), _BATCH):
+            described = features.describe(windows_mg[first : first + _BATCH])
+            self.rows.append(self._wearer.rows(*described))
+        nothing = np.zeros(len(windows_mg))
         return Verdicts(nothing, nothing > 0, 0.0, nothing)
 
 

@@ -48,8 +48,8 @@ class _Watched(Learned):
         super().__init__(model, nodes)
         self.seen: list[Evidence] = []
 
-    def weigh(self, measures: Mapping[Node, Floats]) -> Evidence:
-        self.seen.append(super().weigh(measures))
+    def weigh(self, windows_mg: Mapping[Node, Floats], fresh: bool) -> Evidence:
+        self.seen.append(super().weigh(windows_mg, fresh))
         return self.seen[-1]
 
 

@@ -38,9 +38,9 @@ def folds_of(patients: Sequence[Patient], least_freezers: int = LEAST_FREEZERS) 
     freezers = sum(map(bool, frozen.values()))
     if freezers < least_freezers:
         raise FogdError(
-            f"{patients[0].recordings[0].path.parent}: this takes at least {least_freezers} "
-            f"patients who freeze, and there are {freezers}. To suit the shipped model to one "
-            "patient, use `fogd calibrate --kind learned`."
+            f"{patients[0].recordings[0].path}: training `learned` for this takes at least "
+            f"{least_freezers} patients who freeze, and these recordings have {freezers}. To suit "
+            "the shipped model to one patient, use `fogd calibrate --kind learned`."
         )
     order = sorted(patients, key=lambda one: (not frozen[one.key], one.cohort, -frozen[one.key]))
     count = min(FOLDS, freezers)

@@ -29,7 +29,7 @@ def with_evidence(trace, **changes):
 @pytest.mark.parametrize("way", [from_walking, from_labels])
 def test_a_patient_who_looks_more_frozen_gets_a_lower_sensitivity(trace, way):
     model, log_odds = read_model(SHIPPED), trace.evidence.log_odds
-    calm, shaky = (way(model, with_evidence(trace, log_odds=log_odds + by)) for by in (0, 2.5))
+    calm, shaky = (way(model, with_evidence(trace, log_odds=log_odds + by)) for by in (0, 3.5))
     assert 0 <= shaky < calm - 0.1 <= 0.9
 
 

@@ -22,7 +22,7 @@ def stretches(patient):
 
 def log_odds(arrays, inputs):
     networks = Networks(**arrays)
-    return networks.run(inputs, networks.blank())[0]
+    return networks.run(inputs[None], networks.blank(1))[0][0]
 
 
 def test_gradients_are_those_of_the_network_that_the_device_runs(stretches):

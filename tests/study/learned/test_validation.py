@@ -84,7 +84,7 @@ def test_too_few_patients_who_freeze_are_refused(patients):
     never = Labels(np.zeros(1), np.zeros(1, np.int8))
     chunks = [replace(chunk, labels=never) for chunk in recording.chunks()]
     calm = replace(patients[2], recordings=[replace(recording, chunks=lambda: iter(chunks))])
-    with pytest.raises(FogdError, match="at least 3 patients who freeze, and there are 2"):
+    with pytest.raises(FogdError, match="3 patients who freeze, and these recordings have 2"):
         folds_of([*patients[:2], calm])
 
 

@@ -6,10 +6,16 @@ from fogd.config.positions import Node
 from fogd.config.settings import Settings
 from fogd.core.detectors.learned.detector import KIND, Learned
 from fogd.core.detectors.model_file import read_model
+from fogd.errors import FogdError
 
 SHIPPED = Path(__file__).with_name("shipped.json")
 
 
 def build(settings: Settings, nodes: tuple[Node, ...]) -> Learned:
-    model = read_model(settings.detector.model or SHIPPED, KIND)
-    return Learned(model, nodes, settings.detector.sensitivity)
+    chosen = settings.detector
+    if chosen.window_s not in (None, 4) or chosen.step_s not in (None, 0.5):
+        raise FogdError(
+            "`learned` was trained on windows of 4 s, 0.5 s apart: "
+            "remove `detector.window_s` and `detector.step_s`"
+        )
+    return Learned(read_model(chosen.model or SHIPPED, KIND), nodes, chosen.sensitivity)

@@ -24,7 +24,8 @@ _STEPPING_MG2 = 20.0**2  # a tremor at rest has less than this below 3 Hz
 _STILL_LOG_ODDS = -6.0
 _VOTES: dict[Node, float] = {"shank": 1.0, "thigh": 0.5, "belt": 0.3}
 _LEFT_BEHIND_FRAMES = 8
-_BATCH = 128
+_GAP_FRAMES = features.WINDOW_TICKS // features.STEP_TICKS
+_BATCH = 48
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,29 +62,18 @@ class Learned:
         self._networks = Networks.of(model, len(wearer.INPUTS))
         self._thresholds = thresholds_of(model, sensitivity)
         self._wearers = {node: wearer.Wearer(node) for node in nodes}
-        self._memories = {node: self._networks.blank() for node in nodes}
+        self._memory = self._networks.blank(len(nodes))
+        self._absent_frames = dict.fromkeys(nodes, 0)
         self._belt_level = wearer.WalkingLevel()
         self._missed_steps = dict.fromkeys(nodes, 0)
         self._frozen = False
 
     def measure(self, node: Node, windows_mg: Floats, fresh: bool) -> Floats:
-        """The log odds, then the last four columns of the wearer's rows."""
-        memory = self._networks.blank() if fresh else self._memories[node]
-        measures = np.empty((len(windows_mg), 5))
-        for first in range(0, len(windows_mg), _BATCH):
-            part = slice(first, first + _BATCH)
-            rows = self._wearers[node].rows(windows_mg[part])
-            measures[part, 0], memory = self._networks.run(rows[:, :-4], memory)
-            measures[part, 1:] = rows[:, -4:]
-        self._memories[node] = memory
-        if node == "belt":
-            measures[:, 0] -= self._belt_level.corrections(
-                measures[:, 0], measures[:, wearer.STEADY]
-            )
-        return measures
+        """The windows as they are: `decide` takes all nodes at once, for half the CPU."""
+        return windows_mg
 
     def decide(self, measures: Mapping[Node, Floats], fresh: bool) -> Verdicts:
-        evidence = self.weigh(measures)
+        evidence = self.weigh(measures, fresh)
         start, end = self._thresholds[evidence.belt_alone.astype(int)].T
         was_frozen = self._frozen and not fresh
         freeze = evidence.latch(start, end, was_frozen)
@@ -94,11 +84,38 @@ class Learned:
         gated = np.where(under_way, evidence.movement_mg2 >= STILL_MG2, evidence.may_start)
         return Verdicts(chance * gated, freeze, threshold, chance, evidence.movement_mg2, STILL_MG2)
 
-    def weigh(self, measures: Mapping[Node, Floats]) -> Evidence:
-        nodes = list(measures)
-        frames = zip(*(measures[node].tolist() for node in nodes), strict=True)
-        rows = np.array([self._weigh_frame(dict(zip(nodes, each, strict=True))) for each in frames])
-        return Evidence(rows[:, 0], rows[:, 1], rows[:, 2] > 0, rows[:, 3], rows[:, 4] > 0)
+    def weigh(self, windows_mg: Mapping[Node, Floats], fresh: bool) -> Evidence:
+        nodes = list(windows_mg)
+        count = len(windows_mg[nodes[0]])
+        for node in self.nodes:
+            # A node that was only late for a few frames keeps its memory; one with a gap does not.
+            if fresh or self._absent_frames[node] >= _GAP_FRAMES:
+                self._memory[:, self.nodes.index(node)] = 0
+            self._absent_frames[node] = 0 if node in nodes else self._absent_frames[node] + count
+        found: list[tuple[float, ...]] = []
+        for first in range(0, count, _BATCH):
+            part_mg = np.array([windows_mg[node][first : first + _BATCH] for node in nodes])
+            for rows in self._score(nodes, part_mg).swapaxes(0, 1).tolist():
+                found.append(self._weigh_frame(dict(zip(nodes, rows, strict=True))))
+        log_odds, movement_mg2, may_start, steadiness, belt_alone = np.array(found).T
+        return Evidence(log_odds, movement_mg2, may_start > 0, steadiness, belt_alone > 0)
+
+    def _score(self, nodes: list[Node], windows_mg: Floats) -> Floats:
+        """For each node and frame: the log odds, then the last four columns of the wearer's row."""
+        described = features.describe(windows_mg.reshape(-1, *windows_mg.shape[2:]))
+        by_node = zip(*(each.reshape(*windows_mg.shape[:2], -1) for each in described), strict=True)
+        rows = np.array(
+            [self._wearers[node].rows(*own) for node, own in zip(nodes, by_node, strict=True)]
+        )
+        places = [self.nodes.index(node) for node in nodes]
+        log_odds, self._memory[:, places] = self._networks.run(
+            rows[..., :-4], self._memory[:, places]
+        )
+        if "belt" in nodes:
+            belt = nodes.index("belt")
+            steadiness = rows[belt, :, wearer.STEADY]
+            log_odds[belt] -= self._belt_level.corrections(log_odds[belt], steadiness)
+        return np.concatenate([log_odds[..., None], rows[..., -4:]], axis=2)
 
     def _weigh_frame(self, rows: Mapping[Node, list[float]]) -> tuple[float, ...]:
         """A still node votes against a freeze, unless it has lain still while another walked."""

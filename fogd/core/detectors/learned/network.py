@@ -38,19 +38,20 @@ class Networks:
         }
         return cls(*(model.array(name, count, *shapes[name]).astype(float) for name in shapes))
 
-    def blank(self) -> Floats:
-        """The memory at a start."""
-        return np.zeros((len(self.recur), 1, self.recur.shape[1]))
+    def blank(self, nodes: int) -> Floats:
+        """The memory at a start: (networks, nodes, size)."""
+        return np.zeros((len(self.recur), nodes, self.recur.shape[1]))
 
     def run(self, inputs: Floats, memory: Floats) -> tuple[Floats, Floats]:
-        """The log odds of a freeze in each of consecutive frames, and the memory after them."""
-        size = memory.shape[2]
-        layer = np.maximum(inputs @ self.sense + self.sense_bias, 0)
-        driven = layer @ self.drive + self.drive_bias
-        memories = np.empty((len(memory), len(inputs), size))
-        for frame in range(len(inputs)):
-            gates = np.tanh(driven[:, frame : frame + 1] + memory @ self.recur)
+        """From (nodes, frames, inputs): the log odds of a freeze in each, and the new memory."""
+        count, nodes, size = memory.shape
+        layer = np.maximum(inputs.reshape(-1, inputs.shape[2]) @ self.sense + self.sense_bias, 0)
+        driven = (layer @ self.drive + self.drive_bias).reshape(count, nodes, -1, 2 * size)
+        memories = np.empty((*driven.shape[:3], size))
+        for frame in range(inputs.shape[1]):
+            gates = np.tanh(driven[:, :, frame] + memory @ self.recur)
             memory = memory + (0.5 + 0.5 * gates[..., :size]) * (gates[..., size:] - memory)
-            memories[:, frame : frame + 1] = memory
-        each = layer @ self.read_layer + memories @ self.read_memory + self.read_bias
-        return each.sum(axis=0)[:, 0] / len(each), memory
+            memories[:, :, frame] = memory
+        recalled = memories.reshape(count, -1, size) @ self.read_memory
+        each = layer @ self.read_layer + recalled + self.read_bias
+        return each.sum(axis=0).reshape(nodes, -1) / count, memory

@@ -55,8 +55,8 @@ class Wearer:
         self._frames = 0.0
         self._lately = 0.0
 
-    def rows(self, windows_mg: Floats) -> Floats:
-        described, up, powers_mg2 = features.describe(windows_mg)
+    def rows(self, described: Floats, up: Floats, powers_mg2: Floats) -> Floats:
+        """From `features.describe` of consecutive frames: the networks' inputs, and four more."""
         now = np.concatenate([described[:, _COLUMNS], up], axis=1)
         steadiness = 0.5 + 0.5 * np.tanh(4 * described[:, _STRIDE] - 2)
         steadiness *= powers_mg2[:, 0] > _WALKING_MG2

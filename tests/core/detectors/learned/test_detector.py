@@ -172,3 +172,8 @@ def test_a_model_of_another_shape_is_refused(name):
 def test_a_model_of_other_inputs_is_refused():
     with pytest.raises(FogdError, match="another version"):
         Learned(replace(read_model(FIXTURE), about={"inputs_version": 2}), NODES)
+
+
+def test_another_step_is_refused():
+    with pytest.raises(FogdError, match="remove `detector"):
+        decide({"shank": resting(5)}, step_s=0.25)

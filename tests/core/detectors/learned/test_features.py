@@ -35,12 +35,14 @@ def test_fast_vibration_is_not_seen():
 
 
 def test_no_gravity_gives_finite_inputs():
-    assert np.isfinite(Wearer("belt").rows(np.zeros((2, 3, 256)))).all()
+    assert np.isfinite(Wearer("belt").rows(*describe(np.zeros((2, 3, 256))))).all()
 
 
 def test_the_usual_walk_is_remembered_through_a_long_rest():
     wearer = Wearer("shank")
-    wearer.rows(np.repeat(window(2, along_mg=400), 40, axis=0))
-    wearer.rows(np.repeat(window(2), 600, axis=0))
-    change = wearer.rows(window(2, along_mg=200))[0, INPUTS.index("change of along speed")]
+    wearer.rows(*describe(np.repeat(window(2, along_mg=400), 40, axis=0)))
+    wearer.rows(*describe(np.repeat(window(2), 600, axis=0)))
+    change = wearer.rows(*describe(window(2, along_mg=200)))[
+        0, INPUTS.index("change of along speed")
+    ]
     assert change == pytest.approx(np.log(0.5), abs=0.05)
