@@ -1,10 +1,19 @@
 """What the parts of the benchmark share."""
 
+import subprocess
+import time
 from dataclasses import dataclass
 from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
 DEVICE_PYTHON = ROOT / ".venv-device/bin/python"
+# A child's own `ru_maxrss` would start from its parent's, so it reports the kernel's figure.
+_CHILD = """
+import re, sys
+from fogd.cli import main
+main(sys.argv[1:], standalone_mode=False)
+print(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])
+"""
 
 
 @dataclass(frozen=True)
@@ -41,3 +50,10 @@ def cpu_s(pid: int) -> float:
     """Of all its threads, to the nanosecond."""
     threads = Path(f"/proc/{pid}/task").iterdir()
     return sum(int((thread / "schedstat").read_text().split()[0]) for thread in threads) / 1e9
+
+
+def run_fogd(python: Path | str, *arguments: object) -> tuple[float, float]:
+    """Seconds taken, and peak memory in MiB."""
+    began_s = time.perf_counter()
+    output = subprocess.check_output([python, "-P", "-c", _CHILD, *map(str, arguments)], text=True)
+    return time.perf_counter() - began_s, int(output.split()[-1]) / 1024

@@ -1,8 +1,6 @@
 """`fogd replay` and `fogd evaluate` on one hour, and on ten."""
 
-import subprocess
 import tempfile
-import time
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -10,15 +8,7 @@ import numpy as np
 
 from fogd.config.positions import NODES
 from fogd.sim.gait import SyntheticPatient
-from tools.bench.figures import DEVICE_PYTHON, Figure
-
-# A child's own `ru_maxrss` would start from its parent's, so it reports the kernel's figure.
-_CHILD = """
-import re, sys
-from fogd.cli import main
-main(sys.argv[1:], standalone_mode=False)
-print(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])
-"""
+from tools.bench.figures import DEVICE_PYTHON, Figure, run_fogd
 
 
 def figures() -> Iterator[Figure]:
@@ -32,13 +22,6 @@ def figures() -> Iterator[Figure]:
             yield Figure(
                 "  peak memory, over that for 1 h", long_mib / short_mib, "times", at_most=1.1
             )
-
-
-def run_fogd(python: Path | str, *arguments: object) -> tuple[float, float]:
-    """Seconds taken, and peak memory in MiB."""
-    began_s = time.perf_counter()
-    output = subprocess.check_output([python, "-P", "-c", _CHILD, *map(str, arguments)], text=True)
-    return time.perf_counter() - began_s, int(output.split()[-1]) / 1024
 
 
 def _table(path: Path, hours: int) -> Path:
