@@ -1,11 +1,11 @@
 #!/bin/bash
 # Installs fogd in a Debian guest under QEMU, and puts it through its faults: docs/vm-test.md.
 #
-#   sudo tools/vm_test.sh [bookworm|trixie] [CHECK...]
+#   sudo tools/vm_test.sh [trixie|bookworm] [CHECK...]
 set -euo pipefail
 
 source_dir=$(dirname "$(dirname "$(realpath "$0")")")
-suite=${1:-bookworm}
+suite=${1:-trixie}
 work=${FOGD_VM_DIR:-/var/tmp/fogd-vm}/$suite
 base=$work/base wheels=$work/wheels root=$work/root out=$work/out
 
@@ -111,7 +111,7 @@ main() {
     case $suite in
         bookworm) python_version=3.11 ;;
         trixie) python_version=3.13 ;;
-        *) die "usage: sudo tools/vm_test.sh [bookworm|trixie] [CHECK...]" ;;
+        *) die "usage: sudo tools/vm_test.sh [trixie|bookworm] [CHECK...]" ;;
     esac
     ((EUID == 0)) || die "it builds a root file system, so run it with sudo"
     [[ $(dpkg --print-architecture) == amd64 ]] || die "it needs Debian on x86-64"
