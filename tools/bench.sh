@@ -11,4 +11,4 @@ install=(.venv/bin/python -m pip install --quiet --constraint constraints.txt)
 # The daemon is measured as the device has it: with scipy installed, pyfftw would import it.
 [[ -d .venv-device ]] || python3 -m venv --without-pip .venv-device
 PIP_PYTHON=.venv-device "${install[@]}" .
-OPENBLAS_NUM_THREADS=1 exec .venv/bin/python -m tools.bench "$@"
+OPENBLAS_NUM_THREADS=1 TQDM_DISABLE=1 exec .venv/bin/python -m tools.bench "$@"
