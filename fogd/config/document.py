@@ -150,6 +150,8 @@ def _syntax_error(error: YAMLError, text: str, path: Path) -> FogdError:
     above = next((at for at in range(line - 1, 0, -1) if lines[at - 1].split("#")[0].strip()), line)
     if "mapping values" in problem and not re.search(r":( |$)", lines[above - 1]):
         line = above  # the line without a colon ran on into this one
+    while line > 1 and not lines[line - 1].strip():
+        line -= 1  # something left open is noticed only at the end of the file
     if "escape" in problem:
         remedy = "Put text with a backslash in single quotes"
     elif "quoted" in context:

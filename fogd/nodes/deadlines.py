@@ -5,12 +5,17 @@ from collections.abc import Coroutine
 from contextlib import suppress
 from typing import Any, TypeVar
 
-from bleak.exc import BleakBluetoothNotAvailableError, BleakError
+from bleak.exc import BleakBluetoothNotAvailableError, BleakDBusError, BleakError
 from dbus_fast.errors import DBusFastError
 
 T = TypeVar("T")
 
 BLUETOOTH_ERRORS = (BleakError, DBusFastError, OSError, EOFError)  # TimeoutError is an OSError
+_BLUEZ_ERRORS = {
+    "InProgress": "Bluetooth is busy",
+    "NotReady": "the Bluetooth adapter is not ready",
+    "UnknownObject": "Bluetooth has lost track of it",
+}
 
 
 async def within(limit_s: float, call: Coroutine[Any, Any, T]) -> T:
@@ -48,4 +53,6 @@ def explain(error: BaseException) -> str:
         return "Bluetooth did not answer in time"
     if "ServiceUnknown" in str(error) or isinstance(error, FileNotFoundError | ConnectionError):
         return "the Bluetooth service is not running"
+    if isinstance(error, BleakDBusError):
+        return _BLUEZ_ERRORS.get(error.dbus_error.rpartition(".")[2], str(error))
     return str(error) or type(error).__name__

@@ -20,7 +20,7 @@ def choose_device(devices: Iterable[Device], default_index: int, wanted: str | N
     if wanted is None:
         # With the earphones unplugged, a Pi's default is a screen that is not there.
         found = [d for d in outputs if d["index"] == default_index]
-        if not found or "hdmi" in found[0]["name"].lower():
+        if not found or _is_screen(found[0], outputs):
             raise LookupError(f"no earphones are the default: set `cue.device` to one of {names}")
         return found[0]
     found = [d for d in outputs if lasting_name(d["name"]) == lasting_name(wanted)]
@@ -29,3 +29,11 @@ def choose_device(devices: Iterable[Device], default_index: int, wanted: str | N
         how_many = "more than one" if found else "no"
         raise LookupError(f"{how_many} sound device is named {wanted!r}; there are {names}")
     return found[0]
+
+
+def _is_screen(default: Device, outputs: list[Device]) -> bool:
+    names = [device["name"].lower() for device in outputs]
+    if default["name"] == "default" and not {"pulse", "pipewire"} & set(names):
+        # With no sound server, ALSA's `default` stands for the first card.
+        return any("hdmi" in name and "(hw:0," in name for name in names)
+    return "hdmi" in default["name"].lower()

@@ -92,3 +92,10 @@ def test_a_device_is_found_by_name_whatever_its_number(wanted):
 def test_a_screen_a_stand_in_or_a_guess_is_refused(wanted):
     with pytest.raises(LookupError, match="USB Audio"):
         choose_device(DEVICES, 0, wanted)
+
+
+def test_alsas_default_is_refused_when_the_first_card_is_a_screen():
+    default = {"index": 3, "name": "default", "max_output_channels": 2}
+    assert choose_device([*DEVICES[1:], default], 3, None) is default
+    with pytest.raises(LookupError, match="no earphones"):
+        choose_device([*DEVICES, default], 3, None)
