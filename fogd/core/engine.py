@@ -84,8 +84,8 @@ class Engine:
         return self._pipeline.next_s
 
     @property
-    def awaited(self) -> Node | None:
-        """The node whose samples the next decision is waiting for. None: it can be made."""
+    def awaited(self) -> list[Node]:
+        """The nodes whose samples the next decision is waiting for. With none, it can be made."""
         return self._pipeline.awaited
 
     def lead_in(self, node: Node) -> Samples:

@@ -44,15 +44,15 @@ class Pipeline:
         return frame_time_s(self._next, self._step)
 
     @property
-    def awaited(self) -> Node | None:
+    def awaited(self) -> list[Node]:
+        if self._detector.fuses:
+            return [node for node, track in self.tracks.items() if track.known <= self._next]
         for node, track in self.tracks.items():
             if track.known <= self._next:
-                return node
-            if not self._detector.fuses and any(
-                run.first <= self._next < run.stop for run in track.runs
-            ):
+                return [node]
+            if any(run.first <= self._next < run.stop for run in track.runs):
                 break
-        return None
+        return []
 
     def decide(self, with_cadence: bool, until_s: float | None = None) -> Frames:
         """All frames that need no more samples, without the cue's columns."""

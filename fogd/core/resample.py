@@ -13,6 +13,7 @@ DELAY_S = 0.0625
 BRIDGE_S = 0.12
 _SLACK_S = 1e-9
 _KERNEL_POINTS = 2048
+_FEW = 2048
 
 
 class Resampler:
@@ -79,9 +80,13 @@ class Resampler:
         if self._next == first:
             return first, np.empty((0, 3))
         grid_s = np.arange(first, self._next) / self._grid_hz
-        newest = time_s.searchsorted(grid_s + _SLACK_S) - 1
         if self._passes_through:
-            return first, samples.xyz_mg[newest]
+            return first, samples.xyz_mg[time_s.searchsorted(grid_s + _SLACK_S) - 1]
+        if len(grid_s) * len(time_s) < _FEW:
+            # The kernel is 0 outside its span, so every sample may be weighed: fewer numpy calls.
+            weights = np.interp(grid_s[:, None] - time_s, self._lags_s, self._kernel)
+            return first, weights @ samples.xyz_mg / np.add.reduce(weights, 1, keepdims=True)
+        newest = time_s.searchsorted(grid_s) - 1
         oldest = time_s.searchsorted(grid_s - 2 * DELAY_S)
         rows = newest[:, None] - np.arange((newest - oldest).max() + 1)
         inside = rows >= oldest[:, None]

@@ -37,6 +37,8 @@ class Samples:
     def join(parts: Sequence["Samples"]) -> "Samples":
         if not parts:
             return Samples(np.empty(0), np.empty((0, 3)))
+        if len(parts) == 1:
+            return parts[0]
         return Samples(
             np.concatenate([part.time_s for part in parts]),
             np.concatenate([part.xyz_mg for part in parts]),

@@ -4,6 +4,7 @@ import asyncio
 import copy
 import math
 from collections.abc import Callable
+from itertools import chain
 
 import numpy as np
 
@@ -28,12 +29,15 @@ class _Inbox:
         self.xyz_mg: list[Xyz] = []
         self.newest_s = -math.inf
 
+    def reaches(self, time_s: float) -> bool:
+        return bool(self.times_s) and self.newest_s >= time_s
+
     def take(self) -> Samples:
         """Rounded as the session file rounds them, so that a replay decides the same."""
         time_s = np.rint(np.array(self.times_s) * 1e6) / 1e6
-        samples = Samples(time_s, np.rint(np.array(self.xyz_mg)))
+        xyz_mg = np.rint(np.fromiter(chain.from_iterable(self.xyz_mg), float)).reshape(-1, 3)
         self.times_s, self.xyz_mg = [], []
-        return samples
+        return Samples(time_s, xyz_mg)
 
 
 class Detecting:
@@ -42,7 +46,7 @@ class Detecting:
         self._now_s = now_s
         self._setup = setup
         self._inboxes = {node: _Inbox() for node in NODES}
-        self._awaited: Node | None = None
+        self._awaited: set[Node] = set()
         self._due_s = self._deadline_s = 0.0
         self._woken = asyncio.Event()
         self.engine = self._new_engine(0.0)
@@ -54,8 +58,10 @@ class Detecting:
         inbox.times_s += times_s
         inbox.xyz_mg += xyz_mg
         inbox.newest_s = times_s[-1]
-        if node == self._awaited and inbox.newest_s >= self._due_s:
-            self._woken.set()
+        if inbox.newest_s >= self._due_s and node in self._awaited:
+            self._awaited.remove(node)
+            if not self._awaited:
+                self._woken.set()
 
     async def next_frames(self) -> Frames:
         """Wait for the next decisions, which come on time even when no node delivers.
@@ -75,23 +81,33 @@ class Detecting:
         """All decisions that can be made now."""
         engine, parts = self.engine, []
         while True:
-            if not (node := engine.awaited):
+            if not (nodes := engine.awaited):
                 parts.append(engine.decide())
                 continue
-            due_s, now_s = engine.next_s, self._now_s()
+            self._due_s = engine.next_s
+            if deadlines_s := self._deadlines_s(nodes):
+                self._awaited, self._deadline_s = set(deadlines_s), min(deadlines_s.values())
+                break
+            for node in nodes:
+                if self._inboxes[node].reaches(self._due_s):
+                    self._feed(node)
+                else:
+                    engine.write_off(self._due_s, [node])
+        frames = join_frames(parts)
+        if len(frames):
+            self._recorder.frames(frames)
+        return frames
+
+    def _deadlines_s(self, nodes: list[Node]) -> dict[Node, float]:
+        """Until when to wait, for those that are still worth it."""
+        now_s, deadlines_s = self._now_s(), {}
+        for node in nodes:
             inbox = self._inboxes[node]
             is_silent = now_s - inbox.newest_s > LATE_S + 0.1
-            self._awaited, self._due_s = node, due_s
-            self._deadline_s = due_s if is_silent else due_s + LATE_S
-            if inbox.times_s and inbox.newest_s >= due_s:
-                self._feed(node)
-            elif now_s >= self._deadline_s:
-                engine.write_off(due_s, [node])
-            else:
-                frames = join_frames(parts)
-                if len(frames):
-                    self._recorder.frames(frames)
-                return frames
+            deadline_s = self._due_s if is_silent else self._due_s + LATE_S
+            if now_s < deadline_s and not inbox.reaches(self._due_s):
+                deadlines_s[node] = deadline_s
+        return deadlines_s
 
     def catch_up(self) -> None:
         """Take in the samples that no decision has needed yet, such as a standby node's."""
@@ -99,7 +115,7 @@ class Detecting:
             self._feed(node)
         for node, (start_s, end_s) in self.engine.take_late():
             self._recorder.add("late", node, start_s, end_s)
-        if self.engine.awaited != self._awaited:
+        if set(self.engine.awaited) != self._awaited:
             self._woken.set()
 
     def change(self, setup: Setup) -> None:

@@ -34,7 +34,7 @@ class Detector(Protocol):
     step_ticks: int
 
     def measure(self, node: Node, windows_mg: Floats, fresh: bool) -> Floats:
-        """One node's consecutive gap-free windows (frames, 3, samples) to (frames, measures)."""
+        """One node's consecutive gap-free windows (frames, 3, samples) to a row for each."""
 
     def decide(self, measures: Mapping[Node, Floats], fresh: bool) -> Verdicts:
         """Judge consecutive frames from the nodes in use: at least one, with equal lengths."""
