@@ -101,6 +101,22 @@ def test_models_mix_on_one_patient(wearer, models, chip, kind):
     assert_replays_as_recorded(wearer.files()[0])
 
 
+@pytest.mark.parametrize("kind", ["moore", "defog", "wavelet_crf"])
+def test_the_papers_detectors_run_live_with_only_their_kind_set(wearer, kind):
+    wearer.wear("shank")
+    wearer.settings["nodes"]["shank"]["rate_hz"] = 104
+    wearer.settings["detector"] = {"kind": kind}
+    wearer.activity = "freezing"
+    wearer.start()
+    wearer.until_protected()
+    time.sleep(3)
+    assert wearer.stop() == 0
+    frames = assert_replays_as_recorded(wearer.files()[0])
+    assert np.median(np.diff(frames["time_s"])) == (3 / 64 if kind == "defog" else 0.5)
+    assert frames["cue"].any() == bool(wearer.pulse.beats_s())
+    assert frames["score"].any()
+
+
 def test_cueing_off_detects_and_records_in_silence(wearer):
     wearer.wear("shank")
     wearer.activity = "freezing"

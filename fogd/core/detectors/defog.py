@@ -5,15 +5,12 @@ Here the power is a gate, as in the freeze index.
 """
 
 import math
-from collections.abc import Mapping
 
 import numpy as np
 
 from fogd.config.positions import Node
-from fogd.config.settings import Settings
-from fogd.core.axis import AxisPicker
-from fogd.core.detectors.base import Verdicts
-from fogd.core.detectors.freeze_index import ratio_and_power
+from fogd.config.settings import Settings, WalkingStyle
+from fogd.core.detectors.freeze_index import Defaults, FreezeIndex, ratio_and_power
 from fogd.core.samples import GRID_HZ, Floats
 from fogd.core.spectrum import BIN_HZ, BandPowers
 
@@ -26,50 +23,30 @@ FREEZE_THRESHOLD = 1.8
 POWER_THRESHOLD = 362.0
 
 
-def thresholds(settings: Settings, node: Node) -> tuple[float, float]:
-    channel = settings.detector.channel(node)
-    return (
-        channel.freeze_threshold or FREEZE_THRESHOLD,
-        POWER_THRESHOLD if channel.power_threshold is None else channel.power_threshold,
-    )
-
-
-class Defog:
-    fuses = False
+class Defog(FreezeIndex):
     full_rate = True
 
     def __init__(self, settings: Settings, nodes: tuple[Node, ...]) -> None:
-        chosen = settings.detector
-        self.nodes = nodes
-        self.judged_ticks = round((chosen.window_s or WINDOW_S) * GRID_HZ)
+        super().__init__(settings, nodes)
         self.window_ticks = max(self.judged_ticks, round(BASELINE_S * GRID_HZ))
-        self.step_ticks = round((chosen.step_s or STEP_S) * GRID_HZ)
         unit_ticks = round(GRID_HZ / BIN_HZ)
         self._padded_ticks = unit_ticks * math.ceil(self.judged_ticks / unit_ticks)
-        self._bands_hz = [chosen.locomotor_band_hz, chosen.freeze_band_hz]
-        self._areas: dict[int, BandPowers] = {}  # by samples a tick: nodes may differ in rate
-        self._axes = {
-            node: AxisPicker(chosen.channel(node).axis, self.step_ticks / GRID_HZ) for node in nodes
-        }
-        self._thresholds = {node: thresholds(settings, node) for node in nodes}
+        self._areas_at: dict[int, BandPowers] = {}  # by samples a tick: nodes may differ in rate
+
+    @staticmethod
+    def defaults(style: WalkingStyle) -> Defaults:
+        return Defaults(WINDOW_S, STEP_S, FREEZE_THRESHOLD, POWER_THRESHOLD)
 
     def measure(self, node: Node, windows_mg: Floats, fresh: bool) -> Floats:
         per_tick = windows_mg.shape[2] // self.window_ticks
         judged, padded = self.judged_ticks * per_tick, self._padded_ticks * per_tick
-        if per_tick not in self._areas:
-            self._areas[per_tick] = BandPowers(padded, GRID_HZ * per_tick, self._bands_hz)
+        if per_tick not in self._areas_at:
+            self._areas_at[per_tick] = BandPowers(padded, GRID_HZ * per_tick, self._bands_hz)
         channel_mg = self._axes[node](windows_mg)
         # Padded here, so that the mean which BandPowers removes changes nothing above 0 Hz.
         padded_mg = np.zeros((len(channel_mg), padded))
         padded_mg[:, :judged] = channel_mg[:, -judged:] - channel_mg.mean(axis=1, keepdims=True)
-        return ratio_and_power(self._areas[per_tick](padded_mg) * (padded / judged))
-
-    def decide(self, measures: Mapping[Node, Floats], fresh: bool) -> Verdicts:
-        ((node, rows),) = measures.items()
-        ratio, power = rows[:, 0], rows[:, 1]
-        threshold, power_threshold = self._thresholds[node]
-        score = ratio * (power >= power_threshold)
-        return Verdicts(score, score > threshold, threshold, ratio, power, power_threshold)
+        return ratio_and_power(self._areas_at[per_tick](padded_mg) * (padded / judged))
 
 
 build = Defog

@@ -5,6 +5,7 @@ the paper states. The published thresholds belong to those bins.
 """
 
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -50,13 +51,13 @@ def freeze_index(channel_mg: ArrayLike) -> tuple[Floats, Floats]:
     return measures[:, 0], measures[:, 1]
 
 
-def thresholds(settings: Settings, node: Node) -> tuple[float, float]:
-    """The freeze and power thresholds in force for one node."""
-    channel = settings.detector.channel(node)
-    return (
-        channel.freeze_threshold or FREEZE_THRESHOLDS[settings.walking_style],
-        POWER_THRESHOLD if channel.power_threshold is None else channel.power_threshold,
-    )
+class Defaults(NamedTuple):
+    """What a method built on this index uses where the settings are silent."""
+
+    window_s: float
+    step_s: float
+    freeze_threshold: float
+    power_threshold: float
 
 
 class FreezeIndex:
@@ -64,17 +65,25 @@ class FreezeIndex:
     full_rate = False
 
     def __init__(self, settings: Settings, nodes: tuple[Node, ...]) -> None:
-        chosen = settings.detector
+        chosen, usual = settings.detector, self.defaults(settings.walking_style)
         self.nodes = nodes
-        self.window_ticks = round((chosen.window_s or WINDOW_S) * GRID_HZ)
-        self.step_ticks = round((chosen.step_s or STEP_S) * GRID_HZ)
-        self._areas = BandPowers(
-            self.window_ticks, GRID_HZ, [chosen.locomotor_band_hz, chosen.freeze_band_hz]
-        )
-        self._axes = {
-            node: AxisPicker(chosen.channel(node).axis, self.step_ticks / GRID_HZ) for node in nodes
-        }
-        self._thresholds = {node: thresholds(settings, node) for node in nodes}
+        self.window_ticks = self.judged_ticks = round((chosen.window_s or usual.window_s) * GRID_HZ)
+        self.step_ticks = round((chosen.step_s or usual.step_s) * GRID_HZ)
+        self._bands_hz = [chosen.locomotor_band_hz, chosen.freeze_band_hz]
+        self._areas = BandPowers(self.window_ticks, GRID_HZ, self._bands_hz)
+        self._axes: dict[Node, AxisPicker] = {}
+        self.thresholds: dict[Node, tuple[float, float]] = {}  # freeze and power
+        for node in nodes:
+            own = chosen.channel(node)
+            self._axes[node] = AxisPicker(own.axis, self.step_ticks / GRID_HZ)
+            self.thresholds[node] = (
+                own.freeze_threshold or usual.freeze_threshold,
+                usual.power_threshold if own.power_threshold is None else own.power_threshold,
+            )
+
+    @staticmethod
+    def defaults(style: WalkingStyle) -> Defaults:
+        return Defaults(WINDOW_S, STEP_S, FREEZE_THRESHOLDS[style], POWER_THRESHOLD)
 
     def measure(self, node: Node, windows_mg: Floats, fresh: bool) -> Floats:
         return ratio_and_power(self._areas(self._axes[node](windows_mg)))
@@ -82,7 +91,7 @@ class FreezeIndex:
     def decide(self, measures: Mapping[Node, Floats], fresh: bool) -> Verdicts:
         ((node, rows),) = measures.items()
         ratio, power = rows[:, 0], rows[:, 1]
-        threshold, power_threshold = self._thresholds[node]
+        threshold, power_threshold = self.thresholds[node]
         score = ratio * (power >= power_threshold)
         return Verdicts(score, score > threshold, threshold, ratio, power, power_threshold)
 

@@ -3,26 +3,23 @@
 from collections.abc import Mapping
 
 from fogd.config.positions import Node
-from fogd.config.settings import Settings
+from fogd.config.settings import WalkingStyle
 from fogd.core.detectors.base import Verdicts
-from fogd.core.detectors.freeze_index import FREEZE_THRESHOLDS, FreezeIndex
+from fogd.core.detectors.freeze_index import FREEZE_THRESHOLDS, STEP_S, Defaults, FreezeIndex
 from fogd.core.samples import Floats
 
 WINDOW_S = 6.0
 
 
 class Moore(FreezeIndex):
-    def __init__(self, settings: Settings, nodes: tuple[Node, ...]) -> None:
-        chosen = settings.detector
-        longer = chosen.model_copy(update={"window_s": chosen.window_s or WINDOW_S})
-        super().__init__(settings.model_copy(update={"detector": longer}), nodes)
+    @staticmethod
+    def defaults(style: WalkingStyle) -> Defaults:
         # Those papers give no threshold for it, so this is Bächlin's, squared like the index.
-        usual = FREEZE_THRESHOLDS[settings.walking_style] ** 2
-        self._threshold = {node: chosen.channel(node).freeze_threshold or usual for node in nodes}
+        return Defaults(WINDOW_S, STEP_S, FREEZE_THRESHOLDS[style] ** 2, power_threshold=0.0)
 
     def decide(self, measures: Mapping[Node, Floats], fresh: bool) -> Verdicts:
         ((node, rows),) = measures.items()
-        score, threshold = rows[:, 0] ** 2, self._threshold[node]
+        score, threshold = rows[:, 0] ** 2, self.thresholds[node][0]
         return Verdicts(score, score > threshold, threshold, score, rows[:, 1])
 
 
