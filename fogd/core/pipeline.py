@@ -9,8 +9,7 @@ from fogd.config.settings import Settings
 from fogd.core.detectors.base import Detector
 from fogd.core.frames import FRAME, NODE_BITS, Frames, join_frames
 from fogd.core.gait import is_stepping, steady_cadence_spm
-from fogd.core.samples import GRID_HZ
-from fogd.core.track import Run, Span, Track, first_frame_after, frame_time_s
+from fogd.core.track import Run, Span, Track, first_frame_after, frame_time_s, frame_times_s
 
 
 class Pipeline:
@@ -63,7 +62,7 @@ class Pipeline:
             if stop <= self._next:
                 return join_frames(parts)
             frames = np.zeros(stop - self._next, FRAME)
-            frames["time_s"] = (np.arange(self._next + 1, stop + 1) * self._step - 1) / GRID_HZ
+            frames["time_s"] = frame_times_s(self._next, stop, self._step)
             if runs:
                 runs = {node: run.part(self._next, stop) for node, run in runs.items()}
                 self._judge(frames, runs, with_cadence)

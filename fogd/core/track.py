@@ -23,6 +23,10 @@ def frame_time_s(frame: int, step_ticks: int) -> float:
     return ((frame + 1) * step_ticks - 1) / GRID_HZ
 
 
+def frame_times_s(first: int, stop: int, step_ticks: int) -> Floats:
+    return (np.arange(first + 1, stop + 1) * step_ticks - 1) / GRID_HZ
+
+
 def first_frame_after(time_s: float, step_ticks: int) -> int:
     return (math.floor(time_s * GRID_HZ + 1e-7) + 1) // step_ticks
 
@@ -111,7 +115,7 @@ class Track:
         if not stuck and not len(self._was_late_s):
             self.runs.append(run)
             return
-        time_s = (np.arange(run.first + 1, run.stop + 1) * self._step - 1) / GRID_HZ
+        time_s = frame_times_s(run.first, run.stop, self._step)
         starts_s, ends_s = self._was_late_s.T
         usable = starts_s.searchsorted(time_s, "right") == ends_s.searchsorted(time_s)
         if stuck:

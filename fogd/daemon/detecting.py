@@ -22,7 +22,7 @@ _LONGEST_WAIT_S = 1.0
 
 
 class _Inbox:
-    """A node's samples as plain lists: a numpy call for each packet would treble the CPU."""
+    """A node's samples as plain lists: a numpy call for each packet would cost too much CPU."""
 
     def __init__(self) -> None:
         self.times_s: list[float] = []

@@ -54,7 +54,7 @@ async def serve(daemon: Daemon, socket: Path | None, duration_s: float | None = 
         server = socket and await listen(socket, partial(answer, daemon))
     except OSError as error:
         log.warning("running without a control socket", path=str(socket), reason=str(error))
-    # A full collection would otherwise walk every imported object, and hold up a cue by 30 ms.
+    # A full collection would otherwise walk every imported object, and hold up a cue.
     gc.freeze()
     running = asyncio.create_task(daemon.run())
 

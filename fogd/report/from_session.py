@@ -7,7 +7,6 @@ from pathlib import Path
 
 import numpy as np
 
-from fogd.config.positions import NODES
 from fogd.core.frames import FRAME
 from fogd.core.samples import Floats
 from fogd.report.clock import read_clock
@@ -17,7 +16,6 @@ from fogd.report.spans import Spans
 from fogd.report.tables import checked_session, closed_rows, identity, is_synthetic
 from fogd.report.tuning import find_trials
 from fogd.report.wear import find_not_worn, session_probe
-from fogd.sessions.blocks import from_blocks
 
 
 def session_log(path: Path) -> Log:
@@ -63,12 +61,6 @@ def _excerpts(path: Path, spans_s: Floats) -> Iterator[Excerpt]:
         for start_s, end_s in spans_s.tolist():
             query = "SELECT * FROM frames WHERE time_s BETWEEN ? AND ? ORDER BY time_s"
             frames = np.array(session.rows(query, (start_s, end_s)), FRAME)
-            node, samples = main_node(frames), None
-            if node:  # as `Session.samples`, at a third of the cost
-                blocks = session.rows(
-                    "SELECT * FROM sample_blocks WHERE start_us BETWEEN ? AND ? AND node = ? "
-                    "ORDER BY start_us",
-                    ((start_s - 1) * 1e6, end_s * 1e6, NODES.index(node)),
-                )
-                samples = from_blocks(blocks).get(node)
+            node = main_node(frames)
+            samples = session.samples_around(start_s, end_s, node).get(node) if node else None
             yield Excerpt(frames, node, samples)

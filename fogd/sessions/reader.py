@@ -51,12 +51,20 @@ class Session:
 
     def samples(self, start_s: float, end_s: float) -> dict[Node, Samples]:
         """From `start_s` up to, but not including, `end_s`."""
+        around = self.samples_around(start_s, end_s)
+        return {node: found.between(start_s, end_s) for node, found in around.items()}
+
+    def samples_around(
+        self, start_s: float, end_s: float, only: Node | None = None
+    ) -> dict[Node, Samples]:
+        """Whole blocks, so up to a second more at each end."""
         # A block is cut at any gap, so none spans a second.
         blocks = self.rows(
-            "SELECT * FROM sample_blocks WHERE start_us BETWEEN ? AND ? ORDER BY start_us",
-            ((start_s - 1) * 1e6, end_s * 1e6),
+            "SELECT * FROM sample_blocks WHERE start_us BETWEEN ? AND ? "
+            "AND node = coalesce(?, node) ORDER BY start_us",
+            ((start_s - 1) * 1e6, end_s * 1e6, NODES.index(only) if only else None),
         )
-        return {node: found.between(start_s, end_s) for node, found in from_blocks(blocks).items()}
+        return from_blocks(blocks)
 
     def first_sample_s(self) -> float | None:
         (start_us,) = self.rows("SELECT min(start_us) FROM sample_blocks")[0]

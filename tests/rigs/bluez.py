@@ -5,87 +5,22 @@ signalled once for each subscribed client, a link outlives its client, and a kil
 """
 
 import asyncio
-import subprocess
 import threading
 import time
 
-from dbus_fast import Message, MessageType, Variant
+from dbus_fast import Message, MessageType
 from dbus_fast.aio import MessageBus
 
-ADAPTER = "/org/bluez/hci0"
-_ADAPTER1, _DEVICE1, _CHARACTERISTIC1 = (
-    f"org.bluez.{name}1" for name in ("Adapter", "Device", "GattCharacteristic")
-)
-_BUS_CONFIG = """<busconfig><listen>unix:path={}</listen><auth>EXTERNAL</auth>
-<policy context="default"><allow own="*"/><allow send_destination="*"/>
-<allow receive_sender="*"/></policy></busconfig>"""
-
-
-class Peripheral:
-    """A simulated sensor as BlueZ sees it. Tests set its attributes to cause faults."""
-
-    def __init__(self, address, sensor):
-        self.address = address
-        self.sensor = sensor
-        self.path = f"{ADAPTER}/dev_{address.replace(':', '_')}"
-        self.in_range = True
-        self.silent = False  # until it is disconnected
-        self.copies = 1
-        self.connect_fault = None  # "hang", "abort", or "in_progress" until it is removed
-        self.connected = False
-        self.known = False
-        self.connects = 0
-        self.subscribers = set()
-        self.on_packet = None
-        self.objects, self.uuids = {}, {}
-        for number, (service, characteristics) in enumerate(sensor.services.items(), 1):
-            path = f"{self.path}/service00{number}0"
-            self.objects[path] = {
-                "org.bluez.GattService1": _variants(UUID=("s", service), Device=("o", self.path))
-            }
-            for index, (uuid, flags) in enumerate(characteristics.items(), 1):
-                own_path = f"{path}/char00{number}{index}"
-                self.uuids[own_path] = uuid
-                self.objects[own_path] = {
-                    _CHARACTERISTIC1: _variants(
-                        UUID=("s", uuid), Service=("o", path), Flags=("as", flags), MTU=("q", 247)
-                    )
-                }
-                if uuid == sensor.notifies:
-                    self.data_path = own_path
-
-    def properties(self):
-        return {
-            _DEVICE1: _variants(
-                Address=("s", self.address),
-                Alias=("s", self.sensor.name),
-                Name=("s", self.sensor.name),
-                Adapter=("o", ADAPTER),
-                RSSI=("n", -60),
-                Connected=("b", self.connected),
-                ServicesResolved=("b", self.connected),
-                UUIDs=("as", list(self.sensor.services) if self.connected else []),
-            )
-        }
-
-
-def _variants(**properties):
-    return {name: Variant(*value) for name, value in properties.items()}
+from tests.rigs.bus import Bus
+from tests.rigs.peripheral import ADAPTER, ADAPTER1, CHARACTERISTIC1, DEVICE1, Peripheral, variants
 
 
 class Bluez:
     """The public methods may be called from the test's thread."""
 
     def __init__(self, folder):
-        (folder / "bus.conf").write_text(_BUS_CONFIG.format(folder / "bus"))
-        self._dbus = subprocess.Popen(
-            ["dbus-daemon", "--nofork", "--print-address", f"--config-file={folder}/bus.conf"],
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            text=True,
-        )
-        self.address = self._dbus.stdout.readline().strip()
-        assert self.address.startswith(f"unix:path={folder}"), "the private bus did not start"
+        self._dbus = Bus(folder)
+        self.address = self._dbus.address
         self.zero_s = time.monotonic()
         self.peripherals = []
         self.has_adapter = self.powered = True
@@ -135,8 +70,7 @@ class Bluez:
         self._loop.call_soon_threadsafe(self._loop.stop)
         self._thread.join()
         self._loop.close()
-        self._dbus.terminate()
-        self._dbus.communicate()
+        self._dbus.close()
 
     def _spawn(self, coroutine):
         self._tasks.append(asyncio.run_coroutine_threadsafe(coroutine, self._loop))
@@ -173,7 +107,7 @@ class Bluez:
             self._bus.send(Message.new_signal(path, interface, member, signature, list(body)))
 
     def _changed(self, path, interface, **properties):
-        body = (interface, _variants(**properties), [])
+        body = (interface, variants(**properties), [])
         self._signal(path, "Properties", "PropertiesChanged", "sa{sv}as", *body)
 
     def _added(self, path, interfaces):
@@ -183,7 +117,7 @@ class Bluez:
         self._signal("/", "ObjectManager", "InterfacesRemoved", "oas", path, list(interfaces))
 
     def _adapter(self):
-        return {_ADAPTER1: _variants(Powered=("b", self.powered), Roles=("as", ["central"]))}
+        return {ADAPTER1: variants(Powered=("b", self.powered), Roles=("as", ["central"]))}
 
     def _set_adapter(self, present):
         self.has_adapter = present
@@ -193,7 +127,7 @@ class Bluez:
         self._scanners.clear()
         for peripheral in self.peripherals:
             self._forget(peripheral)
-        self._removed(ADAPTER, [_ADAPTER1])
+        self._removed(ADAPTER, [ADAPTER1])
 
     def _set_powered(self, powered):
         self.power_cycles += self.powered and not powered
@@ -203,25 +137,25 @@ class Bluez:
             self._scanners.clear()
             for peripheral in self.peripherals:
                 self._drop(peripheral)
-        self._changed(ADAPTER, _ADAPTER1, Powered=("b", powered))
+        self._changed(ADAPTER, ADAPTER1, Powered=("b", powered))
 
     def _drop(self, peripheral):
         if peripheral.connected:
             peripheral.connected = peripheral.silent = False
             peripheral.sensor.link_dropped()
-            self._changed(peripheral.path, _DEVICE1, ServicesResolved=("b", False))
-            self._changed(peripheral.path, _DEVICE1, Connected=("b", False))
+            self._changed(peripheral.path, DEVICE1, ServicesResolved=("b", False))
+            self._changed(peripheral.path, DEVICE1, Connected=("b", False))
 
     def _forget(self, peripheral):
         self._drop(peripheral)
         if peripheral.known:
             peripheral.known = False
-            self._removed(peripheral.path, [_DEVICE1])
+            self._removed(peripheral.path, [DEVICE1])
 
     def _notify(self, peripheral, packets):
         for data in packets:
             for _ in range(len(peripheral.subscribers) * peripheral.copies):
-                self._changed(peripheral.data_path, _CHARACTERISTIC1, Value=("ay", data))
+                self._changed(peripheral.data_path, CHARACTERISTIC1, Value=("ay", data))
 
     async def _advertise(self):
         while True:
@@ -229,7 +163,7 @@ class Bluez:
             for peripheral in self.peripherals if self._scanners and not self.deaf else ():
                 if peripheral.in_range and not peripheral.connected:
                     if peripheral.known:
-                        self._changed(peripheral.path, _DEVICE1, RSSI=("n", -60))
+                        self._changed(peripheral.path, DEVICE1, RSSI=("n", -60))
                     else:
                         peripheral.known = True
                         self._added(peripheral.path, peripheral.properties())
@@ -320,10 +254,10 @@ class Bluez:
             peripheral.connected = True
             peripheral.connects += 1
             uuids = ("as", list(peripheral.sensor.services))
-            self._changed(peripheral.path, _DEVICE1, Connected=("b", True), UUIDs=uuids)
+            self._changed(peripheral.path, DEVICE1, Connected=("b", True), UUIDs=uuids)
             for path, interfaces in peripheral.objects.items():
                 self._added(path, interfaces)
-            self._changed(peripheral.path, _DEVICE1, ServicesResolved=("b", True))
+            self._changed(peripheral.path, DEVICE1, ServicesResolved=("b", True))
         return Message.new_method_return(message)
 
     def _disconnect(self, message, peripheral, connection):
