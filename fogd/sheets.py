@@ -8,7 +8,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from fogd.errors import FogdError
+from fogd.errors import FogdError, how_to_get
 from fogd.text import reading, too_large
 
 SUFFIXES = (".xlsx", ".xls", ".ods")
@@ -26,8 +26,8 @@ def needing_clinic(path: Path) -> Iterator[None]:
         yield
     except ModuleNotFoundError as error:
         raise FogdError(
-            f"{path}: reading it needs the clinic extra ({error.name} is missing). To get it, run "
-            "`pip install '.[clinic]'` in fogd's source folder."
+            f"{path}: reading it needs the clinic extra ({error.name} is missing). "
+            + how_to_get("clinic")
         ) from None
 
 

@@ -13,7 +13,7 @@ from importlib import import_module
 import click
 
 from fogd import __version__
-from fogd.errors import FogdError, FogdWarning
+from fogd.errors import FogdError, FogdWarning, how_to_get
 
 COMMANDS = (
     "demo",
@@ -76,8 +76,7 @@ class _Commands(click.Group):
                     raise
                 raise _Refusal(
                     f"`fogd {ctx.invoked_subcommand}` needs the {extra} extra ({error.name} is "
-                    "missing). To get it, run this in fogd's source folder:\n"
-                    f"  {sys.executable} -m pip install '.[{extra}]'"
+                    f"missing). {how_to_get(extra)}"
                 ) from None
 
 

@@ -3,7 +3,7 @@ from pathlib import Path
 import click
 
 from fogd.cli import options
-from fogd.errors import FogdError
+from fogd.errors import FogdError, how_to_get
 
 
 @click.command()
@@ -108,7 +108,7 @@ def command(
     try:
         from fogd.report.page.render import write_report
     except ModuleNotFoundError:
-        click.echo("For a report too, run `pip install '.[clinic]'` in fogd's source folder.")
+        click.echo(f"A report needs the clinic extra. {how_to_get('clinic')}")
     else:
         write_report([path], path.with_suffix(".html"))
         click.echo(f"Report:  {path.with_suffix('.html')}")

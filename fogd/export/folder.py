@@ -16,7 +16,7 @@ from fogd.cells import as_text
 from fogd.config.positions import NODES, Node
 from fogd.core.frames import FRAME
 from fogd.core.samples import GRID_HZ
-from fogd.errors import FogdError
+from fogd.errors import FogdError, how_to_get
 from fogd.sessions.dose_notes import all_doses
 from fogd.sessions.doses import Dose, standing
 from fogd.sessions.queries import checked_session, closed_rows, identity, sample_range_s
@@ -110,10 +110,7 @@ def _write_all(session: Session, session_id: str, folder: Path) -> None:
     if session.first_sample_s() is None:
         warn(f"{session.path} holds no samples: samples.csv is empty, and there is no EDF+ file.")
     elif find_spec("edfio") is None:
-        warn(
-            "No EDF+ file was written, as it needs the clinic extra. To get it, run "
-            "`pip install '.[clinic]'` in fogd's source folder, and export again."
-        )
+        warn(f"No EDF+ file was written, as it needs the clinic extra. {how_to_get('clinic')}")
     else:
         from fogd.export.edf import write_edf
 
