@@ -32,7 +32,7 @@ def sign_in(page, url, passphrase, look=lambda name: None):
     look("sign-in")
     page.get_by_label("This device's passphrase").fill(passphrase)
     page.keyboard.press("Enter")
-    expect(page.get_by_role("button", name="Lock")).to_be_visible(timeout=SLOW_MS)
+    expect(page.get_by_role("button", name="Lock", exact=True)).to_be_visible(timeout=SLOW_MS)
 
 
 def set_up(page, clinic, look):
