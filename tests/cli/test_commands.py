@@ -137,7 +137,8 @@ def test_the_demo_shows_plays_and_keeps_a_freeze(wearer, sound):
 
 def test_replay_in_real_time_plays_the_cue(wearer):
     wearer.pulse.start()
-    recording = table(wearer.folder / "short.csv", 8, script=[("freezing", 8)])
+    # It ends between two beats: one due at the very end would race the stop.
+    recording = table(wearer.folder / "short.csv", 7.5, script=[("freezing", 8)])
     started_s = time.monotonic()
     assert "FREEZE" in wearer.fogd("replay", recording, "--realtime").stdout
     assert len(wearer.pulse.beats_s()) == 4
