@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from tests.recordings.exports import gait, load, own_table
+from tests.recordings.gait_tables import gait, load, own_table
 
 HINTS = ("--node", "shank,belt", "--rate", 64, "--unit", "g", "--columns", "c,b,a")
 

@@ -8,7 +8,7 @@ import pytest
 from fogd.errors import FogdError, FogdWarning
 from fogd.labels.codes import FREEZE, NO_FREEZE, UNLABELLED
 from fogd.labels.files import read_labels
-from tests.recordings.exports import workbook
+from tests.recordings.gait_tables import workbook
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore:.*not counted as freezes")
 

@@ -9,7 +9,8 @@ from pathlib import Path
 
 import pytest
 
-from tests.recordings.exports import EXPORTS, gait
+from tests.recordings.exports import EXPORTS
+from tests.recordings.gait_tables import gait
 from tests.rigs.console_client import ConsoleClient
 
 ROOT = Path(__file__).parents[2]

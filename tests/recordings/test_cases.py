@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pytest
 
-from tests.recordings.exports import load
+from tests.recordings.gait_tables import load
 
 SHANK = {"node": "shank"}
 FIRST, FIRST_AT_50, OF_BELT = (-191, 991, 207), (-193, 991, 208), (-165, 991, -87)

@@ -11,7 +11,8 @@ import pytest
 from fogd import FogdError, FogdWarning, open_recording
 from fogd.recordings.files import find_recordings
 from fogd.recordings.hints import Hints
-from tests.recordings.exports import ACTIGRAPH, DOT, EXPORTS, gait, load, own_table, text, workbook
+from tests.recordings.exports import ACTIGRAPH, DOT, EXPORTS
+from tests.recordings.gait_tables import gait, load, own_table, text, workbook
 
 pytestmark = pytest.mark.filterwarnings("error")
 

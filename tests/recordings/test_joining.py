@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from fogd import FogdError, FogdWarning, open_recording, replay
-from tests.recordings.exports import UNIX_S, gait, load, own_table, text
+from tests.recordings.gait_tables import UNIX_S, gait, load, own_table, text
 from tests.rigs.checks import assert_same_decisions
 
 pytestmark = pytest.mark.filterwarnings("error")

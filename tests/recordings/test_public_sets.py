@@ -6,7 +6,8 @@ import pytest
 from fogd import FogdWarning
 from fogd.core.samples import MS2_PER_G
 from fogd.scoring.cohorts import load_patients
-from tests.recordings.exports import TAB, gait, load, text, workbook
+from tests.recordings.exports import TAB
+from tests.recordings.gait_tables import gait, load, text, workbook
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -7,7 +7,7 @@ import pytest
 
 from fogd import FogdError, FogdWarning
 from fogd.labels.codes import FREEZE, UNLABELLED
-from tests.recordings.exports import UNIX_S, gait, load, own_table, text
+from tests.recordings.gait_tables import UNIX_S, gait, load, own_table, text
 
 pytestmark = pytest.mark.filterwarnings("error")
 

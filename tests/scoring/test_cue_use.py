@@ -9,7 +9,7 @@ from fogd.labels.codes import Labels
 from fogd.recordings import files
 from fogd.scoring.cohorts import activities_of
 from fogd.scoring.cue_use import CueUse, cue_use
-from tests.recordings.exports import gait
+from tests.recordings.gait_tables import gait
 
 
 def test_gaps_and_freezes_are_left_out_and_a_cue_counts_where_it_starts():
